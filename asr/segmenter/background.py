@@ -23,6 +23,10 @@ _LINE_NOISE = 1e-6  # -60 dBFS: a steady sound fainter than this comes from the 
 _LASTING = frames_in(5) // BLOCK
 
 
+def is_line_noise(level: Powers) -> bool:
+    return bool(level.sum() < _LINE_NOISE)
+
+
 class Background:
     def __init__(self, opening: Sequence[Frame]) -> None:
         """Guess from the first frames of the input."""
@@ -32,7 +36,7 @@ class Background:
         # Decoders and sound cards begin with a moment of false silence.
         size = BLOCK // 2
         if levels := [level_of(opening[at : at + size]) for at in range(size, len(opening) - size + 1, size)]:
-            guess = levels[-1] if levels[-1].sum() < _LINE_NOISE else min(levels, key=np.sum)
+            guess = levels[-1] if is_line_noise(levels[-1]) else min(levels, key=np.sum)
             self.adopt(guess * min(1.0, _LOUDEST_FIRST_GUESS / guess.sum()))
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asr.segmenter.background import Background
+from asr.segmenter.background import Background, is_line_noise
 from asr.segmenter.frames import BLOCK, FRAME, Frame, Meter, frames_in, level_of, sound_of, stays_near
 from asr.segmenter.page_tone import PageTone
 from asr.signalling.voice import has_voice
@@ -16,6 +16,8 @@ _LEAD_OUT = frames_in(0.2)
 _HANG = frames_in(0.9)  # on a digital channel a pause for breath is as silent as the end of the call
 _SHORTEST = frames_in(0.12)  # anything shorter is a click
 _LULL = frames_in(2)  # noise that is steady for this long is background
+_FAINT_LULL = frames_in(0.8)  # or for this long, if it is too faint for a carrier
+_FAR_BELOW = 1000  # times less power than the call
 _GRACE = frames_in(6)  # someone who keys up in a noisy place gets this long to be heard
 _TONE_LULL = frames_in(10)  # an all-call page is steady for 8 s
 _LONGEST = frames_in(28)
@@ -168,15 +170,18 @@ class Segmenter:
         # With the squelch open an FM receiver is louder at rest than during a call.
         at_rest = rest is not None and not self._idle and stays_near(rest, recent)
         tonal = sum(frame.tone_bin > 0 for frame in recent) > BLOCK
-        length = len(recent) if at_rest else _TONE_LULL if tonal else _LULL
+        so_far = level_of(self._history[sound.start - self._now :]).sum()
+        # A feed that wakes from digital silence brings its line noise, which must not join the calls that follow.
+        faint = not self._idle and (is_line_noise(level_of(recent)) or level_of(recent).sum() < so_far / _FAR_BELOW)
+        length = len(recent) if at_rest else _TONE_LULL if tonal else _FAINT_LULL if faint else _LULL
         if self._now - sound.start < length + BLOCK or self._now - sound.last_voice < length // 2:
             return
         lull = self._history[-length:]
         level = level_of(lull)
         if not stays_near(level, lull):
             return
-        well_below = level.sum() < level_of(self._history[sound.start - self._now :]).sum() / 4
-        if rest is not None and not (at_rest or well_below) and self._now - sound.start < _GRACE:
+        well_below = level.sum() < so_far / 4
+        if rest is not None and not (at_rest or faint or well_below) and self._now - sound.start < _GRACE:
             return
         if has_voice(sound_of(lull)):  # a flat voice through a mask, over an alarm, is as steady as static
             sound.last_voice = self._now

@@ -61,6 +61,16 @@ def test_line_noise_that_starts_late_or_drops_out_is_no_call():
     assert cut(sound) == []
 
 
+@pytest.mark.parametrize(("voice_dbfs", "floor_dbfs"), [(-20, -67), (-40, -64), (-15, -52)])
+@pytest.mark.parametrize("wakes_s", [3, 3.7, 4.9])
+def test_line_noise_that_follows_digital_silence_does_not_join_calls(voice_dbfs, floor_dbfs, wakes_s):
+    call = voice("mayday", voice_dbfs)
+    placed = [(5 + number * (seconds(call) + 1.3), call) for number in range(3)]
+    segments = spoken(cut(scene(22, (wakes_s, hiss(22 - wakes_s, floor_dbfs)), *placed, floor_dbfs=None)))
+    assert len(segments) == 3
+    assert all(holds(segment, *one) for segment, one in zip(segments, placed, strict=True))
+
+
 @pytest.mark.parametrize("name", ["clear", "mayday"])
 @pytest.mark.parametrize("dbfs", [-15, -45])
 def test_a_call_that_fills_the_input_is_kept_whole(name, dbfs):
