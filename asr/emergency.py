@@ -16,7 +16,9 @@ from asr.spotter import Sighting
 from models.names import AlertKind, Level
 
 PLAIN_FROM, EMERGENCY_FROM, POSSIBLE_FROM = -0.8, -1.6, -3.7
+SECOND_LOOK_FROM = -3.0
 _WORTH_FOLLOWING = POSSIBLE_FROM  # the prompted log probability
+_FAINTEST = _WORTH_FOLLOWING - 2  # several such spellings may add up to that
 _UNSEEN = -10.0
 
 
@@ -29,6 +31,7 @@ class Evidence:
     unprompted: float  # and the best without it
     rival: float  # log probability of the best whole reading without that prompt
     no_speech: float
+    unconfirmed: bool = False  # it may not sound by itself
 
     @property
     def score(self) -> float:
@@ -41,12 +44,14 @@ class Evidence:
 
     @property
     def level(self) -> Level | None:
-        return "emergency" if self.score >= EMERGENCY_FROM else "possible" if self.score >= POSSIBLE_FROM else None
+        if self.score >= EMERGENCY_FROM and not self.unconfirmed:
+            return "emergency"
+        return "possible" if self.score >= POSSIBLE_FROM else None
 
 
 def promising(view: View, along: Sequence[Wording], phrases: Mapping[str, AlertKind]) -> list[Sighting]:
     """The best sighting of each phrase that the prompted view gives a real chance."""
-    found = [sighting for wording in along for sighting in view.sightings(wording, list(phrases))]
+    found = [sighting for wording in along for sighting in view.sightings(wording, list(phrases), _FAINTEST)]
     best = {sighting.phrase: sighting for sighting in sorted(found, key=lambda sighting: sighting.score)}
     return [sighting for sighting in best.values() if sighting.score > _WORTH_FOLLOWING]
 

@@ -5,13 +5,17 @@ unsure of the words; a weak call that is really there seldom has both faults.
 """
 
 import re
+import statistics
 
+from asr.listening import View
 from asr.search import Wording
 from asr.whisper.vocabulary import letters_of
 
 _SHAKY = -0.55  # mean log probability of a token
 _HOPELESS = -1.6
 _NO_SPEECH = 0.6
+_WEAK = -5.5  # log probability of a whole reading
+_UNHEARD = -6.3  # mean log probability of a word, with no prompt
 _WORDS_A_SECOND = 6.5
 _SIGN_OFFS = re.compile(r"(you|bye)+|.*(forwatching|subscribe|subtitlesby|inthenextvideo|seeyounexttime).*")
 
@@ -25,6 +29,16 @@ def is_invented(wording: Wording, no_speech: float, seconds: float) -> bool:
     if not letters or _SIGN_OFFS.fullmatch(letters) or len(wording.text.split()) > 2 + _WORDS_A_SECOND * seconds:
         return True
     return _mean(wording) < (-0.8 if no_speech > _NO_SPEECH else _HOPELESS)
+
+
+def may_be_an_echo(wording: Wording) -> bool:
+    return wording.score < _WEAK
+
+
+def is_an_echo(wording: Wording, unprompted: View) -> bool:
+    """Whether only the prompt gives these words. Numbers are left out, as the prompt also sets how they are written."""
+    scores = [word.score for word in unprompted.words(wording) if not word.span.of(wording.text).isdigit()]
+    return bool(scores) and statistics.fmean(scores) < _UNHEARD
 
 
 def _mean(wording: Wording) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asr.search import NO_HINTS, Effort, Hints, Wording, search
-from asr.spotter import Sighting, sight
+from asr.spotter import HOPELESS, Sighting, sight
 from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import Tokens, letters_of
 from models.audio import RATE, Samples
@@ -27,10 +27,14 @@ class Word:
 class View:
     """The clip after one prompt. Nothing is computed twice."""
 
-    def __init__(self, listening: "Listening", prompt: str) -> None:
+    def __init__(self, listening: "Listening", prompt: str, like: Wording | None = None) -> None:
+        """`like` is another view's reading of the clip. It makes this one quicker, and does not sway it."""
         whisper = listening.whisper
         self._vocabulary, self._lattice = whisper.vocabulary, whisper.lattice(listening.sound)
         self._opening = self._vocabulary.opening(prompt)
+        self._lattice.expect(self._opening)
+        if like:
+            self._lattice.expect(self._opening[-2:] + like.tokens)
         self._most_tokens = min(round(_TOKENS_A_SECOND * (1 + listening.seconds)), whisper.longest - len(self._opening))
         first, _ = self._lattice.following([self._vocabulary.before_language(self._opening), self._opening])
         self.no_speech = float(np.exp(first[self._vocabulary.no_speech]))
@@ -48,8 +52,9 @@ class View:
         """The likeliest way to go on from `start`, a token at a time."""
         return self.wordings(_GREEDY, start=start)[0]
 
-    def sightings(self, along: Wording, phrases: Sequence[str]) -> list[Sighting]:
-        return sight(self._lattice, self._vocabulary, self._opening, along.tokens[: self._most_tokens - 16], phrases)
+    def sightings(self, along: Wording, phrases: Sequence[str], floor: float = HOPELESS) -> list[Sighting]:
+        transcript = along.tokens[: self._most_tokens - 16]
+        return sight(self._lattice, self._vocabulary, self._opening, transcript, phrases, floor)
 
     def words(self, wording: Wording) -> list[Word]:
         vocabulary, tokens = self._vocabulary, wording.tokens
@@ -73,8 +78,8 @@ class View:
 
 class Listening:
     def __init__(self, whisper: Whisper, samples: Samples) -> None:
-        self.whisper, self.seconds = whisper, len(samples) / RATE
+        self.whisper, self.samples, self.seconds = whisper, samples, len(samples) / RATE
         self.sound = whisper.listen(samples)
 
-    def view(self, prompt: str) -> View:
-        return View(self, prompt)
+    def view(self, prompt: str, like: Wording | None = None) -> View:
+        return View(self, prompt, like)

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -15,8 +14,7 @@ from platformdirs import user_cache_path
 from asr.whisper.checkpoint import WEIGHT_FILES, read_settings
 from asr.whisper.device import cuda_works
 from models.errors import WatchdeskError
-
-Progress = Callable[[str, int, int | None], None]
+from models.progress import Progress
 
 CPU_DEFAULT = "small"
 CUDA_DEFAULT = "large-v3-turbo"

@@ -15,7 +15,7 @@ _SMALL_NUMBERS = (2, 1, 3, 4, 1, 5, 2, 6)
 # Whisper leans a little towards numbers that it was shown, so these are of uncommon kinds.
 _CENTURY_UNITS = ("2912", "687", "1931", "540", "3258", "1606", "915", "4009")
 _CALLS: dict[AlertKind, str] = {
-    "mayday": "Mayday, mayday, mayday, {0}, trapped. Command, {1}, mayday.",
+    "mayday": "Mayday, mayday, mayday, {0}, trapped. Command, {1}, mayday. We have a mayday.",
     "code20": "Code 20, code 20. Dispatch, {2} is code 20.",
     "emergency_traffic": (
         "Emergency traffic, emergency traffic. {3}, emergency message. Emergency, emergency, emergency."

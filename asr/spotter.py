@@ -4,7 +4,9 @@ At each word of a transcript, the spotter asks how likely Whisper was to write t
 every way to spell it. A "maybe" that was nearly "Mayday" shows up; one that plainly was not does not.
 """
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +14,8 @@ import numpy as np
 from asr.whisper.lattice import Lattice
 from asr.whisper.vocabulary import Tokens, Vocabulary, letters_of
 
-_HOPELESS = -10.0  # log probability
+HOPELESS = -10.0  # log probability
+_OUTSPELLED = 5.0  # a spelling this far behind another at its place adds nothing to the sum
 _BREADTH = 12  # spellings followed at once, over all phrases and places
 
 
@@ -34,9 +37,14 @@ class _Attempt:
 
 
 def sight(
-    lattice: Lattice, vocabulary: Vocabulary, opening: Tokens, transcript: Tokens, phrases: Sequence[str]
+    lattice: Lattice,
+    vocabulary: Vocabulary,
+    opening: Tokens,
+    transcript: Tokens,
+    phrases: Sequence[str],
+    floor: float = HOPELESS,
 ) -> list[Sighting]:
-    """Every place where a phrase has a chance, best first."""
+    """The places where a phrase has a chance, best first. No spelling is followed below `floor`."""
     starts = [at for at, token in enumerate(transcript) if not at or vocabulary.pieces[token].startswith(" ")]
     attempts = [
         _Attempt(phrase, transcript[:at], (), letters_of(phrase), 0.0)
@@ -50,7 +58,7 @@ def sight(
         for attempt, following in zip(attempts, rows, strict=True):
             if attempt.left:
                 for token, left in _next_spellings(attempt, vocabulary):
-                    if (score := attempt.score + float(following[token])) > _HOPELESS:
+                    if (score := attempt.score + float(following[token])) > floor:
                         longer.append(_Attempt(attempt.phrase, attempt.before, (*attempt.spelled, token), left, score))
                 continue
             # "Code 20" is not in "code 2050".
@@ -60,8 +68,21 @@ def sight(
             total = float(np.logaddexp(first.score, score)) if first else score
             spelled = first.spelled if first and first.score > score else attempt.spelled
             found[attempt.phrase, attempt.before] = Sighting(attempt.phrase, total, attempt.before, spelled)
-        attempts = _best_of(longer)
+        attempts = _best_of(_in_the_running(longer, found.values()))
     return sorted(found.values(), key=lambda sighting: -sighting.score)
+
+
+def _in_the_running(attempts: list[_Attempt], found: Iterable[Sighting]) -> list[_Attempt]:
+    leading: dict[tuple[str, Tokens | None], float] = defaultdict(lambda: -math.inf)
+    for sighting in found:
+        leading[sighting.phrase, None] = max(leading[sighting.phrase, None], sighting.score)
+    for attempt in attempts:
+        leading[attempt.phrase, attempt.before] = max(leading[attempt.phrase, attempt.before], attempt.score)
+    return [
+        attempt
+        for attempt in attempts
+        if attempt.score + _OUTSPELLED > max(leading[attempt.phrase, None], leading[attempt.phrase, attempt.before])
+    ]
 
 
 def _best_of(attempts: list[_Attempt]) -> list[_Attempt]:

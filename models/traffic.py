@@ -61,6 +61,7 @@ class Spot:
     level: Level
     phrase: str
     score: float
+    refers_back: bool = False  # as in "copy your Mayday"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from asr.listening import Word
 from asr.search import Hints, Wording
 from models.profile import Profile
-from models.reading import Reading, StatusReport
+from models.reading import Party, Reading, StatusReport
 from models.traffic import Expected, Hearing, Span
 
 _NEXT_STEP = 4.0  # a unit on the board says what it is likely to say, or has its last report read back
@@ -78,7 +78,7 @@ class Context:
                 digits = [word for word in words if word.span.of(best.wording.text)[-1].isdigit()]
                 number = _with_lean(_score(digits, unit.span), self._unit_lean(report))
                 sure = same >= _SURE and number >= _SURE_NUMBER and _score(words, unit.span) > _UNSUPPORTED
-                verdicts.append((unit.span, sure))
+                verdicts.append((unit.span, sure and not self._is_a_fragment(unit)))
         judged = [span for span, _ in verdicts] + [report.span for report in best.reading.statuses]
         doubts = {span for span, sure in verdicts if not sure}
         doubts |= {
@@ -93,6 +93,12 @@ class Context:
         spans = [span for one in reading.statuses for span in (one.span, one.unit.span if one.unit else one.span)]
         foreseen = all(self._unit_lean(report) >= _NEXT_STEP for report in reading.statuses)
         return any(map(hearing.doubted, spans)) or (bool(hearing.alternatives) and not foreseen)
+
+    def _is_a_fragment(self, unit: Party) -> bool:
+        """Where units are numbered by the hundred, one of another length is a part, or two run together."""
+        if not self._profile.units.centuries or unit.name in self._profile.roster or unit.name in self._expected:
+            return False
+        return unit.name.isdecimal() and len(unit.name) not in (3, 4)
 
     def _lean(self, reading: Reading) -> float:
         by_unit = {report.unit.name: _A_REPORT + self._unit_lean(report) for report in reading.statuses if report.unit}

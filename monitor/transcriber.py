@@ -3,27 +3,30 @@
 import hashlib
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from asr import emergency
+from asr.drowned import is_drowned
 from asr.emergency import Evidence
-from asr.invention import is_invented, is_shaky
+from asr.invention import is_an_echo, is_invented, is_shaky, may_be_an_echo
 from asr.listening import Listening, View
-from asr.prompts import emergency_prompt, routine_prompt, spoken_phrases
+from asr.prompts import routine_prompt
 from asr.search import Effort, Wording
 from asr.signalling import examine
 from asr.whisper.model import Whisper
 from models.audio import RATE, Samples
-from models.names import EMERGENCY_KINDS, AlertKind
 from models.profile import Profile
 from models.reading import Reading
 from models.traffic import Expected, Hearing, Span, Spot
 from monitor.choosing import Candidate, Context
+from monitor.emergency_ear import EmergencyEar, emergencies_in
+
+_Bare = Callable[[], tuple[View, Wording]]  # the reading with no prompt at all, made only if it is needed
 
 spot_window_s = 4.0
 
@@ -55,8 +58,7 @@ class Transcriber:
     def __init__(self, profile: Profile, model: Path, threads: int | None = None, lanes: int = 1) -> None:
         self._profile, self._name = profile, model.name
         self._whisper = Whisper(model, threads, lanes)
-        self._routine, self._emergency = routine_prompt(profile), emergency_prompt(profile)
-        self._phrases = spoken_phrases(profile)
+        self._routine, self._ear = routine_prompt(profile), EmergencyEar(profile, self._parse)
         self._context = Context(profile, self._parse)
         self._hints = self._context.hints()
         self._kept: dict[bytes, _FirstPass] = {}
@@ -80,7 +82,7 @@ class Transcriber:
         if not expected or not hearing.text or hearing.model != self._name or len(samples) > _SHORT_S * RATE:
             return hearing
         context, reading = Context(self._profile, self._parse, expected), self._parse(hearing.text)
-        if _emergencies(reading) or not context.could_change(hearing, reading):
+        if emergencies_in(reading) or not context.could_change(hearing, reading):
             return hearing
         # Made afresh, it is the same to the last bit, so it does not matter where `hear` ran.
         first = first or self._first_pass(Listening(self._whisper, examine(samples).speech))
@@ -89,41 +91,36 @@ class Transcriber:
         wordings = [candidate.wording for candidate in first.candidates]
         wordings += first.view.wordings(_WITH_THE_BOARD, context.hints())
         distinct = {wording.words: wording for wording in sorted(wordings, key=lambda wording: wording.score)}
-        candidates = [one for one in context.rank(list(distinct.values())) if not _emergencies(one.reading)]
+        candidates = [one for one in context.rank(list(distinct.values())) if not emergencies_in(one.reading)]
         return self._written(hearing, context, first.view, candidates) if candidates else hearing
 
     def spot(self, samples: Samples) -> tuple[Spot, ...]:
         """Emergency phrases in a few seconds of sound that may end in mid-word. Other work waits for this."""
         examined = examine(samples[-_LONGEST:])
-        if examined.sound != "speech" or not self._phrases:
+        if examined.sound != "speech" or not self._ear.phrases:
             return ()
         with self._whisper.turns.take(urgent=True):
-            listening = Listening(self._whisper, examined.speech)
-            prompted = listening.view(self._emergency)
-            sightings = emergency.promising(prompted, [prompted.best()], self._phrases)
-            if not sightings:
-                return ()
-            others: list[tuple[View, Wording]] = []
-            for prompt in ("", self._routine):
-                view = listening.view(prompt)
-                others.append((view, view.best()))
-                spots = self._spots(emergency.weigh(prompted, sightings, others, self._phrases))
-                if any(spot.score > emergency.PLAIN_FROM for spot in spots):
-                    break
-            return spots
+            return self._ear.spots(self._ear.alone(Listening(self._whisper, examined.speech)))
 
     def _hear_speech(self, samples: Samples, listening: Listening, hearing: Hearing) -> Hearing:
         first = self._first_pass(listening)
         view, candidates = first.view, first.candidates
-        evidence, bare = self._second_pass(listening, view, candidates[0].wording)
-        spots = self._spots(evidence)
-        if bare and _reads_better(bare[1], candidates[0]):
-            view, candidates = bare[0], self._context.rank([bare[1]])
+        best = candidates[0].wording
+
+        @cache
+        def bare() -> tuple[View, Wording]:
+            unprompted = listening.view("", like=best)
+            return unprompted, unprompted.best()
+
+        evidence = self._evidence(listening, view, best, bare)
+        spots = self._ear.spots(evidence)
+        if ((evidence or is_shaky(best)) and _reads_better(bare()[1], candidates[0])) or _echoes(candidates[0], bare):
+            view, candidates = bare()[0], self._context.rank([bare()[1]])
         hearing = self._written(replace(hearing, spots=spots), self._context, view, candidates)
         if mended := self._mended(hearing, evidence):
             return mended
         if is_invented(candidates[0].wording, first.view.no_speech, listening.seconds):
-            if not _emergencies(candidates[0].reading):
+            if not emergencies_in(candidates[0].reading):
                 return replace(hearing, text="", confidence=0.0, sound="unreadable", doubts=(), alternatives=())
             return replace(hearing, doubts=(Span(0, len(hearing.text)),))
         if listening.seconds <= _SHORT_S:
@@ -135,42 +132,17 @@ class Transcriber:
         wordings = view.wordings(_QUICK if listening.seconds <= _SHORT_S else _LONG, self._hints)
         return _FirstPass(view, self._context.rank(wordings))
 
-    def _second_pass(
-        self, listening: Listening, routine: View, best: Wording
-    ) -> tuple[list[Evidence], tuple[View, Wording] | None]:
-        """The evidence for emergencies, and the reading with no prompt at all if one was needed."""
-        shaky = is_shaky(best)
-        sightings = []
+    def _evidence(self, listening: Listening, routine: View, best: Wording, bare: _Bare) -> list[Evidence]:
+        phrases, shaky, short = list(self._ear.phrases), is_shaky(best), listening.seconds <= _SHORT_S
         # On a copy, because `settle` must find the view as the first pass left it.
         routine = routine.copy()
-        if self._phrases and (shaky or best.score < _PLAIN or routine.sightings(best, list(self._phrases))):
-            prompted = listening.view(self._emergency)
-            along = [best, prompted.best()] if shaky or listening.seconds <= _SHORT_S else [best]
-            sightings = emergency.promising(prompted, along, self._phrases)
-        if not sightings and not shaky:
-            return [], None
-        view = listening.view("")
-        bare = view, view.best()
-        return emergency.weigh(prompted, sightings, [(routine, best), bare], self._phrases) if sightings else [], bare
-
-    def _spots(self, evidence: Sequence[Evidence]) -> tuple[Spot, ...]:
-        """The parser has the last word on what a phrase means where it stands: "gate code 20" is no emergency."""
-        spots: dict[AlertKind, Spot] = {}
-        for one in evidence:
-            reading = self._parse(one.wording.text)
-            said = [alert.level for alert in reading.alerts if alert.kind == one.kind]
-            sure = {kind for kind, spot in spots.items() if spot.level == "emergency"}
-            # One plain emergency makes Whisper lean towards the others. A second must be heard beside it, not instead.
-            if (
-                one.level
-                and said
-                and one.kind not in sure
-                and (one.level == "emergency" or sure <= _emergencies(reading))
-            ):
-                level = one.level if "emergency" in said else "possible"
-                if level == "emergency" or one.kind not in spots:
-                    spots[one.kind] = Spot(one.kind, level, one.phrase, round(one.score, 2))
-        return tuple(spots.values())
+        if not phrases or not (shaky or best.score < _PLAIN or routine.sightings(best, phrases)):
+            return []
+        evidence = self._ear.along(listening, (routine, best), bare, afresh=shaky or short)
+        undecided = (shaky or evidence) and not any(one.level == "emergency" for one in evidence)
+        if undecided and short and is_drowned(listening.samples):
+            evidence += self._ear.again(self._whisper, listening.samples)
+        return evidence
 
     def _written(self, hearing: Hearing, context: Context, view: View, candidates: Sequence[Candidate]) -> Hearing:
         best = candidates[0].wording
@@ -189,8 +161,15 @@ class Transcriber:
     def _mended(self, hearing: Hearing, evidence: Sequence[Evidence]) -> Hearing | None:
         """With the words of a sure emergency that the transcript lacks. The rest of such a reading is unsure."""
         sure = {(spot.kind, spot.phrase) for spot in hearing.spots if spot.level == "emergency"}
-        written = _emergencies(self._parse(hearing.text))
-        one = next((one for one in evidence if (one.kind, one.phrase) in sure and one.kind not in written), None)
+        written = emergencies_in(self._parse(hearing.text))
+        one = next(
+            (
+                one
+                for one in evidence
+                if one.level == "emergency" and (one.kind, one.phrase) in sure and one.kind not in written
+            ),
+            None,
+        )
         if one is None:
             return None
         text = one.wording.text
@@ -238,12 +217,15 @@ def _key(samples: Samples) -> bytes:
     return hashlib.sha256(samples.tobytes()).digest()
 
 
-def _emergencies(reading: Reading) -> set[AlertKind]:
-    return {alert.kind for alert in reading.alerts if alert.kind in EMERGENCY_KINDS}
-
-
 def _reads_better(bare: Wording, prompted: Candidate) -> bool:
     """Talk that is no status report reads better with no prompt, which turns its words into unit numbers."""
-    return not _emergencies(prompted.reading) and bare.weight > prompted.wording.weight + 2 * bool(
+    return not emergencies_in(prompted.reading) and bare.weight > prompted.wording.weight + 2 * bool(
         prompted.reading.statuses
     )
+
+
+def _echoes(prompted: Candidate, bare: _Bare) -> bool:
+    """Garbled talk can come out as a status report, because the prompt is made of them."""
+    reading, wording = prompted.reading, prompted.wording
+    at_stake = reading.statuses and not emergencies_in(reading)
+    return bool(at_stake) and may_be_an_echo(wording) and is_an_echo(wording, bare()[0])

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from asr.signalling.spectrum import sounding
 from models.audio import RATE, Samples
 
 _WINDOW, _HOP = 512, 128
@@ -45,7 +46,7 @@ def without_sirens(samples: Samples) -> Samples:
     line &= ((power * line).sum(axis=1) > 0.5 * power[:, _SPEECH_BAND.start :].sum(axis=1))[:, None]
     # A line is turned down to the level of the rest, and so is any frequency that is always loud.
     rest = np.median(power[:, _SPEECH_BAND], axis=1, keepdims=True)
-    usual = np.median(power[power.sum(axis=1) >= power.sum(axis=1).max() * 1e-4], axis=0)
+    usual = np.median(sounding(power), axis=0)
     gains = np.where(line, rest / power, 2 * np.median(usual[_SPEECH_BAND]) / usual)
     frames = np.fft.irfft(spectra * np.sqrt(np.minimum(gains, 1))) * _TAPER
     overlap = _WINDOW // _HOP

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from asr.whisper.graph import Floats
+from asr.whisper.levelling import levelled
 from asr.whisper.sirens import without_siren
 from models.audio import RATE, Samples
 
@@ -22,7 +23,7 @@ def features(samples: Samples, bands: int) -> Floats:
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(samples, _WINDOW // 2), _WINDOW)[::HOP][:frames]
     power = np.abs(np.fft.rfft(windows * np.hanning(_WINDOW + 1)[:-1].astype(np.float32))) ** 2
     # Not `@`: BLAS would leave its threads spinning on the cores that the encoder is about to use.
-    level = np.log10(np.maximum(np.einsum("mb,fb->mf", mel_filters(bands), without_siren(power)), 1e-20))
+    level = np.log10(np.maximum(np.einsum("mb,fb->mf", mel_filters(bands), levelled(without_siren(power))), 1e-20))
     level = np.maximum(level - level.max(initial=-12), -_RANGE).astype(np.float32)
     sounding = np.flatnonzero(level.max(axis=0) > -3.5)
     missing = max(0, _LEAD_IN - int(sounding[0])) // 2 * 2 if len(sounding) else 0

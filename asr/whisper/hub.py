@@ -3,7 +3,7 @@
 import errno
 import io
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,7 @@ from tqdm import tqdm
 
 from asr.whisper.checkpoint import WEIGHT_FILES, read_settings, shards_of
 from models.errors import WatchdeskError
-
-Progress = Callable[[str, int, int | None], None]
+from models.progress import Progress
 
 _PATIENCE_S = 15
 _SMALL_FILES = (

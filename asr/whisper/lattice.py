@@ -1,6 +1,6 @@
 """Everything that has been asked about one clip: a tree of token sequences, each computed once."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -13,7 +13,8 @@ from asr.whisper.vocabulary import Tokens
 Turn = Callable[[], AbstractContextManager[object]]  # waits until the cores are free
 
 _ROOM = 32  # places are added to the past this many at a time
-_AT_ONCE = 64  # tokens in one step: more would save nothing, and keep the spotter waiting
+_AT_ONCE = 112  # tokens in one step: more would save nothing, and keep the spotter waiting
+_NEARLY_FREE = 4  # a step of this many tokens costs about half as much again as a step of one
 
 
 class Lattice:
@@ -21,6 +22,7 @@ class Lattice:
         self._decoder, self._sound, self._turn = decoder, sound, turn
         self._paths: dict[Tokens, list[int]] = {(): []}  # the places of a sequence's tokens in the past
         self._following: dict[Tokens, NDArray[np.float16]] = {}  # halved, as each row has 52,000 numbers
+        self._guesses: dict[Tokens, int] = {}  # what may follow a pair of tokens
         self._used = 0
         self._keys = np.zeros((decoder.layers, decoder.heads, HEAD_WIDTH, _ROOM), np.float32)
         self._values = np.zeros((decoder.layers, decoder.heads, _ROOM, HEAD_WIDTH), np.float32)
@@ -29,7 +31,12 @@ class Lattice:
         twin = Lattice(self._decoder, self._sound, self._turn)
         twin._paths, twin._following, twin._used = dict(self._paths), dict(self._following), self._used
         twin._keys, twin._values = self._keys.copy(), self._values.copy()
+        twin._guesses = dict(self._guesses)
         return twin
+
+    def expect(self, tokens: Tokens) -> None:
+        """Where a lone sequence joins these tokens, compute the next few with it. A right guess saves a step."""
+        self._guesses.update({tokens[at - 2 : at]: tokens[at] for at in range(len(tokens) - 1, 1, -1)})
 
     def following(self, sequences: Sequence[Tokens]) -> list[Floats]:
         """For each sequence, the log probability of every token that could come next."""
@@ -46,6 +53,8 @@ class Lattice:
 
     def _compute(self, sequences: Iterable[Tokens]) -> None:
         asked = {sequence: None for sequence in sequences if sequence not in self._following}
+        if len(asked) == 1:
+            asked |= dict.fromkeys(self._guessed(*asked))
         fresh: dict[Tokens, None] = {}
         for sequence in asked:
             known = len(sequence) - 1
@@ -56,6 +65,13 @@ class Lattice:
         for start in range(0, len(ordered), _AT_ONCE):
             batch = ordered[start : start + _AT_ONCE]
             self._step(batch, [row for row, sequence in enumerate(batch) if sequence in asked])
+
+    def _guessed(self, sequence: Tokens) -> Iterator[Tokens]:
+        for _ in range(_NEARLY_FREE - 1):
+            if (guess := self._guesses.get(sequence[-2:])) is None:
+                return
+            sequence += (guess,)
+            yield sequence
 
     def _step(self, batch: list[Tokens], asked: list[int]) -> None:
         room = self._keys.shape[-1]

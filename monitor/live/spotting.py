@@ -30,6 +30,7 @@ class Spotting:
     def __init__(self, keeper: Keeper, backlog: Backlog, receiver: Receiver, ears: Ears) -> None:
         self._keeper, self._backlog, self._receiver, self._ears = keeper, backlog, receiver, ears
         self._last_check: dict[str, float] = {}  # by key: how long an open transmission was at its last check
+        self._read_back: dict[str, int] = {}  # by key: the samples that it had when a read-back was spotted in it
         self._covered: OrderedDict[tuple[str, float], float] = OrderedDict()  # seconds checked, with no gap
 
     def step(self, being_heard: int | None) -> bool:
@@ -43,6 +44,7 @@ class Spotting:
     def _check_open(self, busy: bool) -> bool:
         cuts = self._receiver.open_transmissions()
         self._last_check = {cut.key: self._last_check.get(cut.key, 0.0) for cut in cuts}
+        self._read_back = {cut.key: self._read_back.get(cut.key, 0) for cut in cuts}
         sparing = busy or len(cuts) > 1
         due = [cut for cut in cuts if cut.transmission.duration_s >= _due_at(self._last_check[cut.key], sparing)]
         if not due:
@@ -50,9 +52,13 @@ class Spotting:
         # One that has not been checked at all goes first: most emergency calls lead with the word.
         cut = max(due, key=lambda cut: (not (last := self._last_check[cut.key]), cut.transmission.duration_s - last))
         length_s = self._last_check[cut.key] = cut.transmission.duration_s
-        if spots := self._sure_spots(cut.samples[-int(spot_window_s * RATE) :]):
+        if spots := self._sure_spots(cut.samples[self._read_back[cut.key] :][-int(spot_window_s * RATE) :]):
             self._receiver.alert_early(cut, spots)
-            self._last_check[cut.key] = _DONE
+            if all(spot.refers_back for spot in spots):
+                # A second caller may yet break in. A window that cut "copy your" from "Mayday" would pass for one.
+                self._read_back[cut.key] = len(cut.samples)
+            else:
+                self._last_check[cut.key] = _DONE
         elif length_s - spot_window_s <= self._resume_at(cut.transmission) + _OVERLAP_S / 3:
             self._cover(cut.transmission, length_s)
         return True

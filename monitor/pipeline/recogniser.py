@@ -5,14 +5,12 @@ from typing import Protocol
 
 from models.audio import Samples
 from models.errors import WatchdeskError
+from models.progress import Progress
 from models.traffic import Expected, Hearing, Spot
 from monitor.config.file import Setup
 from monitor.store import evidence
 from monitor.store.log import Log
 from recordings.archive import load_clip
-
-# What is being done, how much of it is done, and of how much if that is known.
-Progress = Callable[[str, int, int | None], None]
 
 
 class Recogniser(Protocol):

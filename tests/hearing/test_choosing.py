@@ -62,6 +62,13 @@ def test_a_number_with_no_rival_is_still_doubted_if_faint():
     assert choose({"Engine 60, on scene.": -2}, words={"60": -2})[1] == ["Engine 60"]
 
 
+@pytest.mark.parametrize(
+    ("profile", "unit", "doubted"), [("el-paso", "35", 1), ("el-paso", "3512", 0), ("plain", "35", 0)]
+)
+def test_part_of_a_century_number_is_doubted_however_plainly_heard(profile, unit, doubted):
+    assert choose({f"Dispatch, {unit}, in quarters.": -0.1}, profile=load_profile(profile))[1] == [unit] * doubted
+
+
 def test_an_unsure_status_is_doubted():
     assert choose({"Engine 4, responding.": -1, "Engine 4, returning.": -1.2})[1] == ["responding"]
 

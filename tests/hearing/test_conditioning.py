@@ -34,6 +34,16 @@ def test_a_siren_or_alarm_is_taken_from_under_a_voice(noise, monkeypatch):
     assert (cleaned - wanted).clip(0).sum() < 0.5 * (features(both, 80) - wanted).clip(0).sum()
 
 
+def test_a_faint_voice_is_raised_and_the_hiss_between_calls_is_not():
+    voice = sounds.at_level(MAYDAY, -15)
+    sound = np.concatenate([voice, sounds.silence(3), voice / 8])
+    heard = features(sound + sounds.static(len(sound) / 16000, np.random.default_rng(1), -60), 80).max(axis=0)
+    middle = len(heard) // 2
+    loud, between, faint = (40 * part.max() for part in np.split(heard, [middle - 20, middle + 20]))
+    assert loud - faint < 10  # decibels, from 18
+    assert loud - between > 45
+
+
 @pytest.mark.parametrize("length", [0, 1, 319, 320, 16000])
 def test_silence_of_any_length_has_features(length):
     assert np.isfinite(features(np.zeros(length, np.float32), 80)).all()

@@ -13,6 +13,7 @@ from benchmarks.synth import sounds
 from models.profile_files import load_profile
 from models.traffic import Expected
 from monitor.transcriber import Transcriber, next_spot_at, spot_window_s
+from parsers.parser import parser_for
 from recordings.audio_file import read_samples
 
 
@@ -58,6 +59,11 @@ def test_a_mayday_is_heard_late_in_more_than_a_window(transcriber):
     assert "mayday" in {spot.kind for spot in hearing.spots}
 
 
+def test_a_faint_voice_is_not_left_out_beside_a_loud_one(transcriber):
+    calls = [sounds.at_level(clip("medic-4-available"), -54), sounds.at_level(clip("engine-7-responding"), -14)]
+    assert letters_of(transcriber.hear(np.concatenate(calls)).text) == "medic4availableengine7responding"
+
+
 def test_tones_are_never_words(transcriber):
     hearing = transcriber.hear(sounds.two_tone(600, 900))
     assert (hearing.text, hearing.sound, hearing.signals[0].kind) == ("", "tones", "two_tone")
@@ -67,6 +73,16 @@ def test_static_that_passes_for_speech_does_not_echo_the_prompt(transcriber, mon
     monkeypatch.setattr("monitor.transcriber.examine", lambda samples: Examined((), samples, "speech"))
     hearing = transcriber.hear(sounds.static(2, np.random.default_rng(1)))
     assert (hearing.text, hearing.sound, hearing.spots) == ("", "unreadable", ())
+
+
+def test_a_garbled_voice_is_not_given_a_status_from_the_prompt(transcriber):
+    backwards = with_noise(clip("engine-7-responding")[::-1], sounds.static, -16)
+    assert parser_for(load_profile("plain")).parse(transcriber.hear(backwards).text).statuses == ()
+
+
+def test_a_status_that_can_be_made_out_in_the_same_noise_is_kept(transcriber):
+    hearing = transcriber.hear(with_noise(clip("engine-7-responding"), sounds.static, -16))
+    assert letters_of(hearing.text) == "engine7responding"
 
 
 def test_the_board_never_puts_its_unit_in_place_of_a_plain_one(transcriber):
