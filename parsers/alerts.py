@@ -9,6 +9,7 @@ from models.reading import SpokenAlert
 from models.traffic import Span
 from parsers.moods import Moods
 from parsers.patterns import Match
+from parsers.peril import SIGN_LISTS, weigh_signs
 from parsers.utterance import Utterance
 from parsers.words import Gap, split_words
 
@@ -34,6 +35,8 @@ def alert_lists(profile: Profile) -> dict[str, list[str]]:
             lists |= {f"possible:{kind}": list(words.possible), f"unless:{kind}": list(words.unless)}
         else:
             lists.pop(f"sure:{kind}", None)
+    if "possible:distress" in lists:
+        lists |= SIGN_LISTS
     for code, meaning in profile.codes.items():
         if meaning in ALERT_KINDS:
             lists.setdefault(f"sure:{meaning}", []).append(code)
@@ -47,6 +50,9 @@ def read_alerts(said: Utterance, matches: Iterable[Match], moods: Moods, in_page
         by_kind.setdefault(match.name.partition(":")[2], []).append(match)
     heard = {kind: _hear(said, kind, by_kind[kind], moods, in_page) for kind in ALERT_KINDS if kind in by_kind}
     heard["mayday"] = heard.get("mayday") or _mayday_letters(said.text)
+    if not in_page and (signs := weigh_signs(said, by_kind.get("signs", ()), moods)):
+        words, level = signs
+        heard.setdefault("distress", []).append(_Heard(said.span(words.start, words.end), level, words.pattern))
     alerts = {kind: _merge(kind, found) for kind, found in heard.items() if found}
     # Peril and warning signs are what an emergency's own words describe, not emergencies beside it.
     if any(alert.level == "emergency" for kind, alert in alerts.items() if kind != "distress"):
@@ -84,16 +90,21 @@ def _hear(said: Utterance, kind: AlertKind, matches: list[Match], moods: Moods, 
     look_alikes = (match for match in matches if match.name.startswith("unless") and said.is_unbroken(match))
     excused = {at for match in look_alikes for at in range(match.start, match.end)}
     found = []
-    reached = 0
+    reached, lowered = 0, -1
     # Of two phrases that begin together the longer counts, so "responding emergency traffic" can lower its last words.
     for match in sorted(matches, key=lambda match: (match.start, -match.end, match.name[0] == "p")):
         doubtful = match.name.startswith("possible")
-        if match.name.startswith("unless") or match.end <= reached or not _hangs_together(said, kind, match, doubtful):
+        if match.name.startswith("unless") or match.end <= reached or match.start == lowered:
+            continue
+        if not _hangs_together(said, kind, match, doubtful):
             continue
         level = _level(said, kind, match, moods, in_page, doubtful, match.end - 1 in excused)
         if level:
             # A loose sign of peril may span the very words that make it sure.
-            reached = reached if doubtful and kind == "distress" and "{...}" in match.pattern else match.end
+            if not doubtful or kind != "distress":
+                reached = match.end
+            elif "{...}" not in match.pattern:
+                lowered = match.start
             times = sum(said.word(at) == said.word(match.start) for at in range(match.start, match.end))
             found.append(
                 _Heard(said.span(match.start, match.end), level, match.pattern, _refers_back(said, match), times)
@@ -107,7 +118,11 @@ def _hangs_together(said: Utterance, kind: AlertKind, match: Match, doubtful: bo
         return True
     if doubtful:
         return said.is_unbroken(match) or said.word(match.start) == said.word(match.start + 1)
-    return kind in _KEYWORDS or all(said.gap(at) < Gap.STOP for at in range(match.start + 1, match.end))
+    if kind in _KEYWORDS:
+        return True
+    # In "he's choking, my partner is with him" a new clause begins.
+    breaks = ((said.gap(at), said.word(at)) for at in range(match.start + 1, match.end))
+    return not any(gap == Gap.STOP or (gap == Gap.COMMA and word == "my") for gap, word in breaks)
 
 
 def _level(

@@ -34,7 +34,8 @@ class BarePhrases:
             opened = not said.runs_on(match.start) or said.any_mark_to(
                 ("go_ahead", "acknowledges", "aside"), match.start
             )
-            alone = bool(opened) and not match.slots
+            after_a_hail = self._hail.calls_centre and self._hail.end == match.start
+            alone = bool(opened) and (after_a_hail or not match.slots)
             return subject.named or (alone and (who is not None or len(said.words) <= 4))
         return self._is_a_clear(match, subject)
 
@@ -85,8 +86,14 @@ class BarePhrases:
             return True
         if said.word(end) in ("is", "was", "has") and end - phrase.start == 1 and not said.runs_on(phrase.start):
             return False  # "scene's been turned over"
+        if said.mark_to("wants_an_end", end):
+            return not said.mark_from("goes_on_elsewhere", end) and self._is_followed_as_a_status(end)
         loose = not said.is_punctuated or is_common(said, end)
         if loose and not self.is_sign_off(phrase) and said.word(end) not in ("to", "home"):
             return True
+        return self._is_followed_as_a_status(end)
+
+    def _is_followed_as_a_status(self, end: int) -> bool:
+        said = self._said
         followed = said.any_mark_from(("status", "after_status", "time_stamp", "acknowledges", "aside"), end)
         return bool(followed) or said.is_listed(("hospital", "address"), end)

@@ -25,6 +25,7 @@ class Moods:
     def __init__(self, said: Utterance) -> None:
         self._said = said
         self._mood: dict[int, Mood] = {}
+        self._nothing_looks_back = "?" not in said.text and "denied" not in said.marks
         for name, mood, reach, ended_by in reversed(_FORWARD):
             for cue in said.marks.get(name, ()):
                 if not self._is_idiom(cue.start, cue.end) and said.is_unbroken(cue) and not said.taken[cue.start]:
@@ -41,6 +42,8 @@ class Moods:
         """The mood of words `start` up to `end`. A cue among those words is part of the phrase, and does not count."""
         if mood := self._mood.get(start):
             return mood
+        if self._nothing_looks_back:
+            return "stated"
         said = self._said
         # In "clear, unfounded" it is the call that was unfounded.
         is_remark = said.mark_to("status", end) and said.mark_from("aside", end)

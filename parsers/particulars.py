@@ -120,7 +120,7 @@ def sentence_from(text: str, span: Span, most: int) -> str:
 
 def masked_word(text: str) -> Span | None:
     """A swear word that a recogniser or a transcriber has starred out."""
-    found = _MASKED.search(text)
+    found = _MASKED.search(text) if "*" in text or "--" in text else None
     return Span(*found.span()) if found else None
 
 

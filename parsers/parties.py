@@ -30,9 +30,7 @@ def find_parties(said: Utterance, profile: Profile) -> None:
         _command(said, command)
     _centre_by_any_name(said, profile)
     for name in said.names:
-        if not said.is_free(name.start, name.end):
-            continue
-        if name.kind in ("centre", "nickname"):
+        if name.kind in ("centre", "nickname") and said.is_free(name.start, name.end):
             _centre(said, name, profile)
         if name.kind == "department" and said.is_free(name.start, name.end):
             service = said.mark_from("service", name.end) if said.runs_on(name.end) else None

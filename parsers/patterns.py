@@ -86,31 +86,29 @@ class PatternMatcher:
     def find(self, edges: Sequence[Sequence[Edge]]) -> list[Match]:
         """Every match, in order of position, the longest first. `edges` has an entry for the end of the words too."""
         matches: list[Match] = []
-        first_keys = self._start.steps
+        first = self._start
         for start in range(len(edges) - 1):
-            for key, _, _ in edges[start]:
-                if key in first_keys:
-                    self._find_from(edges, start, matches)
-                    break
-        return matches
-
-    def _find_from(self, edges: Sequence[Sequence[Edge]], start: int, matches: list[Match]) -> None:
-        found: dict[tuple[int, str], Match] = {}
-        seen: set[tuple[_State, int]] = set()
-        waiting: list[tuple[_State, int, Slots]] = [(self._start, start, ())]
-        for state, at, slots in waiting:
-            for done in state.done:
-                if at > start and (at, done.name) not in found:
-                    found[at, done.name] = Match(done.name, start, at, done.pattern, slots)
-            steps = state.steps
-            for key, end, value in edges[at]:
-                if key not in steps:
+            # Most words begin nothing, or lead nowhere after one step, so little is built until a pattern ends.
+            found: dict[tuple[int, str], Match] | None = None
+            seen: set[tuple[_State, int]] = set()
+            waiting: list[tuple[_State, int, Slots]] = [(first, start, ())]
+            for state, at, slots in waiting:
+                if state.done and at > start:
+                    found = found or {}
+                    for done in state.done:
+                        if (at, done.name) not in found:
+                            found[at, done.name] = Match(done.name, start, at, done.pattern, slots)
+                if not (steps := state.steps):
                     continue
-                onward = state.moves.get(key) or state.moves.setdefault(key, self._state(steps[key]))
-                if (onward, end) not in seen:
-                    seen.add((onward, end))
-                    waiting.append((onward, end, (*slots, (key[1:-1], value)) if value else slots))
-        matches += sorted(found.values(), key=_END, reverse=True) if len(found) > 1 else found.values()
+                for key, end, value in edges[at]:
+                    if key in steps:
+                        onward = state.moves.get(key) or state.moves.setdefault(key, self._state(steps[key]))
+                        if (place := (onward, end)) not in seen:
+                            seen.add(place)
+                            waiting.append((onward, end, (*slots, (key[1:-1], value)) if value else slots))
+            if found:
+                matches += sorted(found.values(), key=_END, reverse=True) if len(found) > 1 else found.values()
+        return matches
 
     def _state(self, steps: Iterable[_Step]) -> _State:
         waiting = list(steps)

@@ -2,11 +2,13 @@
 
 from parsers.lexicon import Name
 from parsers.numbers import runs
+from parsers.unit_signs import is_bound_for
 from parsers.utterance import Utterance
 from parsers.words import Gap, is_contraction
 
 _LONGEST_NAME = 3
 _IN_FULL = {"st": "Street", "dr": "Drive", "n": "North", "s": "South", "e": "East", "w": "West", "us": "US"}
+_OF_A_ROAD = frozenset(("street", "highway", "street_kind", "place_kind"))
 _BEFORE_A_PLACE = ("to", "at", "from", "leaving", "departing")
 _LEADS_TO_A_PLACE = ("at", "to", "of", "is", "for", "near")
 
@@ -14,7 +16,7 @@ _LEADS_TO_A_PLACE = ("at", "to", "of", "is", "for", "near")
 def find_places(said: Utterance, numbers_are_units: bool) -> None:
     """Add every address and hospital. Where `numbers_are_units`, a number needs more to be a house number."""
     for name in said.names:
-        if not said.is_free(name.start, name.end):
+        if name.kind not in _OF_A_ROAD or not said.is_free(name.start, name.end):
             continue
         if name.kind == "street":
             kind = said.name_from("street_kind", name.end) if said.runs_on(name.end) else None
@@ -22,7 +24,7 @@ def find_places(said: Utterance, numbers_are_units: bool) -> None:
             _add_address(said, name.start, kind.end if kind else name.end, spelling)
         elif name.kind == "highway":
             _numbered_road(said, name)
-        elif name.kind in ("street_kind", "place_kind"):
+        else:
             _named_road(said, name)
     for name in said.names:
         if name.kind in ("listed_hospital", "hospital_word") and said.is_free(name.start, name.end):
@@ -111,10 +113,12 @@ def _house_number(said: Utterance, end: int) -> tuple[int, str]:
         end -= 2
     elif said.word(end - 1) == "block" or (len(said.word(end - 1)) == 1 and said.gap(end - 1) == Gap.JOINED):
         end -= not said.is_number(end - 1)
-    if not said.runs_on(end):
+    if (gap := said.gap(end)) == Gap.STOP:
         return end, ""
     for start in range(max(0, end - 6), end):
         if not said.is_number(start) or not said.is_free(start, end):
+            continue
+        if gap == Gap.COMMA and not is_bound_for(said, start):
             continue
         if value := next((value for stop, value in runs(said.words, start) if stop == end), ""):
             labelled = said.name_to("numbered", start) and said.runs_on(start)

@@ -16,6 +16,7 @@ from parsers.words import Gap
 
 _TO_AN_ANSWER = 8
 _AT_WORK: tuple[Status, ...] = ("staged", "on_scene", "transporting")
+_STILL_AT_WORK = tuple((status, status) for status in _AT_WORK)
 _FREE = ("available", "returning", "in_quarters")
 # A status, and the later ones that only add to it: "returning, available" is still `returning`.
 _OUTRANKS: dict[Status, tuple[Status, ...]] = {
@@ -106,6 +107,8 @@ class StatusReader:
         movement = settle(said, phrase.match, phrase.status, carries_patients)
         only_after = phrase.strength == "expected"
         after = phrase.after if only_after or movement.status == phrase.status else ()
+        if said.mark_to("follows_suit", phrase.match.end):
+            after = _STILL_AT_WORK
         group = None
         if who and not who.is_unit:
             others = any(said.mark_from("others", at) for at in range(who.start, who.end))
@@ -130,7 +133,7 @@ class StatusReader:
         if who.is_chief:
             found.report = replace(found.report, after=(("dispatched", "responding"),), only_after=True)
         else:
-            found.report = replace(found.report, after=tuple((status, status) for status in _AT_WORK))
+            found.report = replace(found.report, after=_STILL_AT_WORK)
         return found
 
     def _is_affirmed(self, end: int) -> bool:

@@ -6,12 +6,11 @@ from models.reading import Mood
 from parsers.hails import Hail
 from parsers.likewise import likewise_after
 from parsers.patterns import Match
-from parsers.places import is_name_word
+from parsers.unit_lists import LONGEST_LIST, UnitLists
 from parsers.utterance import Mention, Utterance
 from parsers.words import Gap
 
 _MOST_LINKS = 8
-_LONGEST_LIST = 30
 _STRAY_WORDS = 2
 _LONGEST_CLAUSE = 12
 _LONGEST_PLACE = 5
@@ -30,12 +29,6 @@ class Subject:
     perhaps: Mention | None = None  # in "Engine 4, Medic 2 en route" the first may share the status or be hearing it
 
 
-def _wants_more(said: Utterance, units: list[Mention]) -> bool:
-    """Whether "both" or "all" after the list's last unit speaks of more units than these."""
-    end = units[0].end
-    return len(units) < (2 if "both" in (said.word(end), said.word(end + 1)) else 3)
-
-
 class Subjects:
     """Asked about each status phrase from left to right, since one may borrow the subject of the last."""
 
@@ -43,37 +36,16 @@ class Subjects:
         self._said = said
         self._hail = hail
         self._last: tuple[Match, Subject] | None = None
-        self._used: set[int] = set()  # units that were named after their status
-        self._latest: list[Mention | None] = []  # at each word, the last unit that was no object
-        latest = None
-        for at in range(len(said.words) + 1):
-            mention = said.mention_to.get(at)
-            if mention and (mention.is_unit or mention.party.kind == "all"):
-                latest = latest if latest and self._is_object(mention) else mention
-            self._latest.append(latest)
+        self._lists = UnitLists(said, hail)
+        self._latest = self._lists.latest
 
     def likewise(self, end: int) -> list[Mention]:
         units = likewise_after(self._said, end)
-        self._used.update(unit.start for unit in units)
+        self._lists.used.update(unit.start for unit in units)
         return units
 
     def left_out(self) -> tuple[str, ...]:
-        """The units that a group does not cover: "except Engine 3", "Engine 3 will remain"."""
-        said = self._said
-        names = []
-        for unit in said.mentions():
-            listed = self._list_ending(unit) if unit.is_unit else []
-            exception = said.mark_to("excepts", listed[0].start) if listed else None
-            if exception:
-                names.append(unit.party.name)
-            elif listed and said.mark_from("stays", unit.end):
-                names += [one.party.name for one in (listed if said.word(unit.start - 1) == "and" else [unit])]
-        for kind in said.names:
-            start = kind.start - (said.word(kind.start - 1) == "the")
-            named = kind.kind == "type" and start < kind.start and said.is_free(kind.start, kind.end)
-            if named and (said.mark_to("excepts", start) or said.mark_from("stays", kind.end)):
-                names.append(f"{kind.value} *")  # "hold the squad"
-        return tuple(dict.fromkeys(names))
+        return self._lists.left_out()
 
     def remember(self, phrase: Match, subject: Subject) -> None:
         self._last = (phrase, subject)
@@ -84,9 +56,9 @@ class Subjects:
         pronoun = self._walk_back(subject)
         at = subject.start
         before = said.mention_to.get(at)
-        if before and before.start in self._used:
+        if before and before.start in self._lists.used:
             before = None
-        if before and not subject.verb and self._is_object(before) and self._latest[at] is not before:
+        if before and not subject.verb and self._lists.is_object(before) and self._latest[at] is not before:
             before = None
         if pronoun:
             subject.named = True
@@ -175,7 +147,7 @@ class Subjects:
     def _before_its_place(self, at: int) -> Mention | None:
         """The unit of "Engine 4 out of Fairview is responding"."""
         said, unit = self._said, self._latest[at]
-        if not unit or not unit.is_unit or self._has_status(unit) or self._is_object(unit):
+        if not unit or not unit.is_unit or self._has_status(unit) or self._lists.is_object(unit):
             return None
         if said.word(unit.end) not in _PLACES_A_UNIT or at - unit.end > _LONGEST_PLACE:
             return None
@@ -188,7 +160,7 @@ class Subjects:
         said = self._said
         at = next((at for at in range(start - 1, phrase.start) if said.word(at) in ("and", "but")), 0)
         unit = self._latest[at]
-        if not unit or at - unit.end > _LONGEST_CLAUSE or self._is_object(unit):
+        if not unit or at - unit.end > _LONGEST_CLAUSE or self._lists.is_object(unit):
             return []
         if self._last and self._last[0].start >= unit.end and self._last[1].mood != "stated":
             return []
@@ -245,21 +217,6 @@ class Subjects:
     def _has_status(self, unit: Mention) -> bool:
         return bool(self._last and unit in self._last[1].parties and self._last[1].mood == "stated")
 
-    def _is_object(self, unit: Mention) -> bool:
-        said = self._said
-        if unit in (self._hail.caller, self._hail.called) or not said.runs_on(unit.start):
-            return False
-        if said.word(unit.start - 1) == "and" and (earlier := said.mention_to.get(unit.start - 1)):
-            unit = earlier
-        called = unit.start - 2
-        if said.word(unit.start - 1) == "from" and said.gap(called) == Gap.STOP and is_name_word(said, called):
-            return False  # a hail in the middle of a clip
-        if said.word(unit.start - 1) == "from" and any(
-            said.name_to(kind, called + 1) for kind in ("centre", "nickname")
-        ):
-            return False
-        return said.mark_to("takes_object", unit.start) is not None and unit.start - 1 not in said.mention_to
-
     def _speaking(self, at: int) -> list[Mention]:
         latest, hail = self._latest[at], self._hail
         if self._last and self._last[1].mood == "stated" and latest and latest in self._last[1].parties:
@@ -300,7 +257,7 @@ class Subjects:
         units: list[Mention] = []
         verb = said.mark_from("link", phrase.end) if said.runs_on(phrase.end) else None
         at = verb.end if verb and said.mark_from("verb", verb.start) else phrase.end
-        while (unit := said.mention_from.get(at)) and unit.is_unit and len(units) < _LONGEST_LIST:
+        while (unit := said.mention_from.get(at)) and unit.is_unit and len(units) < LONGEST_LIST:
             units.append(unit)
             at = unit.end + (said.word(unit.end) == "and")
         if not units:
@@ -314,35 +271,11 @@ class Subjects:
         is_waiting = earlier is not None and earlier.is_unit and not self._has_status(earlier)
         if said.gap(units[0].start) == Gap.STOP and (is_waiting or said.gap(end) < Gap.STOP) and earlier:
             return []
-        self._used.update(unit.start for unit in units)
+        self._lists.used.update(unit.start for unit in units)
         return units
 
     def _list_ending(self, last: Mention) -> list[Mention]:
-        said, hail = self._said, self._hail
-        units = [last]
-        # A recogniser puts full stops in lists too.
-        plural = said.word(last.end) in ("both", "all") or said.word(last.end + 1) in ("both", "all")
-        while len(units) < _LONGEST_LIST:
-            start = units[-1].start
-            joiner = said.mark_to("joins", start)
-            earlier = said.mention_to.get(joiner.start if joiner else start)
-            if joiner and said.word(joiner.start) in ("myself", "me", "us", "ourselves"):
-                speaker = self._latest[joiner.start]
-                return [speaker, *units[::-1]] if speaker and speaker.is_unit else units[::-1]
-            if not earlier or not earlier.is_unit or earlier.start in self._used:
-                break
-            stopped = said.gap(start) == Gap.STOP and not (plural and _wants_more(said, units))
-            if not joiner and (stopped or self._is_object(earlier) or (hail.worded and earlier.end == hail.end)):
-                break
-            if (
-                not joiner
-                and self._last
-                and self._last[0].end == earlier.start
-                and earlier.party.name in (unit.party.name for unit in self._last[1].parties)
-            ):
-                break  # "Engine 4 on scene, Engine 4, Medic 2 responding"
-            units.append(earlier)
-        return units[::-1]
+        return self._lists.ending(last, (self._last[0].end, self._last[1].parties) if self._last else None)
 
     def _perhaps_called(self, last: Mention) -> Mention | None:
         called = self._hail.called

@@ -5,6 +5,7 @@ from parsers.words import Gap
 
 MOST_DIGITS = 5
 _MOST_LINKS = 6
+_GOES = ("respond", "responds", "responding", "response", "route", "dispatched")
 
 
 def unit_number(said: Utterance, at: int, most_digits: int = 4) -> tuple[int, str]:
@@ -44,6 +45,11 @@ def is_label(said: Utterance, at: int) -> bool:
     at -= said.word(at - 1) in ("is", "of", "number") and at > 1
     label = said.name_to("numbered", at)
     return label is not None and said.gap(at) < Gap.STOP and (said.runs_on(at) or said.word(at - 1) == "out")
+
+
+def is_bound_for(said: Utterance, at: int) -> bool:
+    """Whether the number is where someone is going, and so a house's, whatever is made of the street."""
+    return said.word(at - 1) == "to" and said.runs_on(at) and said.word(at - 2) in _GOES
 
 
 def status_follows(said: Utterance, at: int, directly: bool = False) -> bool:

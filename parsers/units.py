@@ -42,11 +42,11 @@ class Designators:
     def find_plain(self, said: Utterance) -> None:
         """Add the units that can be nothing else. They come before addresses, which would take their numbers."""
         for name in said.names:
-            if not said.is_free(name.start, name.end):
+            if name.kind not in ("type", "types", "roster") or not said.is_free(name.start, name.end):
                 continue
-            if name.kind in ("type", "types"):
+            if name.kind != "roster":
                 self._typed(said, name)
-            elif name.kind == "roster" and not said.is_number(name.start) and not self._is_built(said, name):
+            elif not said.is_number(name.start) and not self._is_built(said, name):
                 self.add(said, name.start, name.end, name.value, department=self._department_of(name.value))
 
     def is_on_roster(self, name: str) -> bool:

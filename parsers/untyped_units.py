@@ -10,6 +10,7 @@ from parsers.unit_signs import (
     MOST_DIGITS,
     ends_a_list,
     has_article,
+    is_bound_for,
     is_in_hail,
     is_label,
     is_measured,
@@ -53,6 +54,8 @@ class UntypedUnits:
                 continue
             if not said.is_number(at):
                 self._misheard_number(said, at)
+            elif is_bound_for(said, at) and not status_follows(said, unit_number(said, at)[0], directly=True):
+                continue
             elif not self._lettered(said, at) and not self._continues_a_number(said, at):
                 for read in (self._officer, self._century, self._doubtful_type, self._bare_number):
                     if read(said, at):
@@ -60,6 +63,10 @@ class UntypedUnits:
         for name in said.names:
             if name.kind == "type" and said.is_free(name.start, name.end):
                 self._unnumbered(said, name)
+        if self._scheme.number_optional and any(word.text == "due" for word in said.words):
+            for name in said.names:
+                if name.kind in ("type", "types") and said.is_free(name.start, name.end):
+                    self._due_from(said, name)
         _complete_short_names(said)
         if self._scheme.department == "required" and not self._scheme.centuries:
             self._lend_department(said)
@@ -246,6 +253,17 @@ class UntypedUnits:
         start, department = self._units.department_before(said, kind.start - 2)
         if department and said.word(kind.start - 1) in ("a", "an"):
             self._units.add(said, start, kind.end, f"{department} {kind.value}", kind.value, "", department)
+
+    def _due_from(self, said: Utterance, kind: Name) -> None:
+        """ "Engines from Wauconda and Grayslake"."""
+        if said.word(kind.end) != "from" and kind.kind != "types":
+            return
+        start, at = kind.start, kind.end + (said.word(kind.end) == "from")
+        while (town := said.name_from("department", at)) and said.is_free(town.start, town.end):
+            self._units.add(said, start, town.end, f"{town.value} {kind.value}", kind.value, "", town.value)
+            if kind.kind != "types" or said.gap(town.end) == Gap.STOP:
+                break
+            start = at = town.end + (said.word(town.end) == "and")
 
     def _unnumbered(self, said: Utterance, kind: Name) -> None:
         if self._scheme.number_optional and said.word(kind.start - 2) == "with" and has_article(said, kind.start):

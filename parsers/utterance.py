@@ -1,6 +1,7 @@
 """One transmission's words, and what the parser has so far found in them."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 from models.reading import Party
 from models.traffic import Span
@@ -8,6 +9,8 @@ from parsers.lexicon import Name
 from parsers.numbers import runs
 from parsers.patterns import Edge, Match
 from parsers.words import Gap, Word
+
+T = TypeVar("T")
 
 
 @dataclass(slots=True, eq=False)
@@ -82,14 +85,14 @@ class Utterance:
         return all(self.runs_on(at) or at in self.mention_to for at in range(match.start + 1, match.end))
 
     def any_mark_from(self, names: tuple[str, ...], start: int) -> Match | None:
-        return next((self._marks_from[name, start] for name in names if (name, start) in self._marks_from), None)
+        return _first_of(self._marks_from, names, start)
 
     def any_mark_to(self, names: tuple[str, ...], end: int) -> Match | None:
-        return next((self._marks_to[name, end] for name in names if (name, end) in self._marks_to), None)
+        return _first_of(self._marks_to, names, end)
 
     def is_listed(self, kinds: tuple[str, ...], start: int) -> bool:
         """Whether a name of one of these kinds begins at word `start`."""
-        return any((kind, start) in self._names_from for kind in kinds)
+        return _first_of(self._names_from, kinds, start) is not None
 
     def question_mark_before(self, at: int) -> bool:
         return "?" in (self.words[at].before if at < len(self.words) else self.text[self.words[-1].end :][:8])
@@ -143,3 +146,10 @@ class Utterance:
         self.taken[mention.start : mention.end] = [True] * (mention.end - mention.start)
         if mention.party.kind in ("unit", "centre"):
             self.add_slot(Name(mention.party.kind, mention.party.name, mention.start, mention.end))
+
+
+def _first_of(table: dict[tuple[str, int], T], names: tuple[str, ...], at: int) -> T | None:
+    for name in names:
+        if (name, at) in table:
+            return table[name, at]
+    return None

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from models.errors import WatchdeskError
@@ -179,9 +180,13 @@ def _json_rows(text: str) -> Iterator[Row]:
         if not isinstance(value, dict):
             yield Row(line, {}, "it is not a JSON object. Mend its quotes, commas and braces")
             continue
-        names = list(value)
-        found = {column: value[names[position]] for column, position in _LAYOUT.positions(names).items()}
+        found = {column: value[name] for column, name in _columns_among(tuple(value))}
         cells = {column: tidy(storable(cell)) for column, cell in found.items() if isinstance(cell, str)}
         has_text = "text" in found and isinstance(found["text"], str | None)
         fault = "" if has_text else "it has no text. Give every row a `time` and a `text`"
         yield Row(line, {column: cell for column, cell in cells.items() if cell}, fault)
+
+
+@lru_cache(maxsize=16)
+def _columns_among(names: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    return tuple((column, names[position]) for column, position in _LAYOUT.positions(names).items())

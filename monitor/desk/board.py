@@ -51,7 +51,8 @@ class Board:
         return unit if unit and seconds(unit.since, at) <= self._procedure.stale_after_s else None
 
     def units(self, at: datetime) -> Iterator[Unit]:
-        return (unit for unit in self._state.units.values() if self.unit(unit.name, at))
+        stale_s = self._procedure.stale_after_s
+        return (unit for unit in self._state.units.values() if (at - unit.since).total_seconds() <= stale_s)
 
     def expected(self, at: datetime) -> tuple[Expected, ...]:
         expected = []
@@ -138,7 +139,7 @@ class Board:
         return record
 
     def forget(self, now: datetime) -> None:
-        for name in [name for name in self._state.units if not self.unit(name, now)]:
+        for name in self._state.units.keys() - {unit.name for unit in self.units(now)}:
             del self._state.units[name]
         for key, record in list(self._state.unsure.items()):
             if seconds(record.time, now) > _SETTLES_WITHIN_S:
@@ -176,7 +177,9 @@ class Board:
         unit = self._state.units.get(name)
         if unit is None:
             return None
-        past = [Said(unit.since, unit.status)] if unit.since <= time else [s for s in unit.history if s.time <= time]
+        if unit.since <= time:
+            return unit.status if seconds(unit.since, time) <= self._procedure.stale_after_s else None
+        past = [said for said in unit.history if said.time <= time]
         last = max(reversed(past), key=lambda said: said.time, default=None)
         return last.status if last and seconds(last.time, time) <= self._procedure.stale_after_s else None
 

@@ -1,5 +1,7 @@
 """The desk turns what was heard into records. It does no I/O and reads no clock."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -55,6 +57,12 @@ class Desk:
     def snapshot(self) -> bytes:
         return _STATE.dump_json(self._state, exclude_defaults=True)
 
+    def read_ahead(self, texts: Iterable[str]) -> None:
+        """Parse what is about to be heard. The parser remembers it, and is much quicker when not interrupted."""
+        for text in texts:
+            with suppress(Exception):  # `hear` meets the same fault, where it is dealt with
+                self._parser.parse(text)
+
     def hear(
         self,
         transmission: Transmission,
@@ -101,7 +109,8 @@ class Desk:
         channel = self._state.channels.get(transmission.channel)
         heard = channel.speakers if channel else {}
         speaker = heard.get(transmission.id) or (party.name if party else named)
-        raised = self._emergencies.spot(transmission, alarms.spotted(self._profile, spots), speaker)
+        news = [spot for spot in spots if not self._emergencies.is_read_back(transmission, spot)]
+        raised = self._emergencies.spot(transmission, alarms.spotted(self._profile, news), speaker)
         if raised and channel and transmission.id in heard:
             # Its words have been and gone. An answer since then would have raised an emergency of its own.
             raised.heard, raised.duration_s = True, transmission.duration_s

@@ -9,7 +9,7 @@ from models.errors import WatchdeskError
 from models.names import EMERGENCY_KINDS, LEVEL_RANK, AlertKind, Level
 from models.profile import Profile
 from models.records import AlertRecord, EmergencyRecord
-from models.traffic import Transmission
+from models.traffic import Spot, Transmission
 from monitor.desk import emergency_details as details
 from monitor.desk.alarms import Alarm, gravity, higher
 from monitor.desk.board import Board
@@ -50,6 +50,16 @@ class Emergencies:
             and record.time <= turn.time
             and (record.ended is None or (turn.time < record.ended and record.state != "false_alarm"))
         ]
+
+    def is_read_back(self, transmission: Transmission, spot: Spot) -> bool:
+        """Whether it speaks of an emergency that has sounded on its channel. If so, its words will decide."""
+        records = (emergency.record for emergency in self._state.emergencies.values())
+        return spot.refers_back and any(
+            (record.kind, record.level, record.state) == (spot.kind, "emergency", "open")
+            and record.channel == transmission.channel
+            and record.time < transmission.time
+            for record in records
+        )
 
     def spot(self, transmission: Transmission, alarms: dict[AlertKind, Alarm], speaker: str | None) -> Emergency | None:
         """Raise what the spotter has found, unless the words have raised it already."""

@@ -164,11 +164,15 @@ def answers(turn: Turn, emergency: Emergency, mentioned: bool) -> bool:
 
 def roll_call(turn: Turn, record: EmergencyRecord, board: Board, state: State) -> RollCall | None:
     """The roll call as this transmission leaves it, if it has to do with this emergency."""
-    if not turn.said("roll_call", "roll_call_answer") or not same_scene(turn, record):
+    if not turn.said("roll_call", "roll_call_answer", "brief_roll_answer", "short_a_member"):
+        return None
+    if not same_scene(turn, record):
         return None
     roll = record.roll_call
+    if roll and turn.said("short_a_member") and not turn.from_command:
+        return _waiting_again(roll, [unit for unit in roll.answered if unit == turn.voice])
     answer = turn.stated("roll_call_answer") if not turn.said("short_a_member") else None
-    if answer and roll:
+    if roll and (answer or _answers_briefly(turn)):
         called = turn.reading.called
         named = [unit for unit in turn.units if not called or unit != called.name or turn.from_command]
         if turn.stated("all_accounted_for") and not turn.speaker_is_unit and not named:
@@ -179,8 +183,9 @@ def roll_call(turn: Turn, record: EmergencyRecord, board: Board, state: State) -
     if answer or not turn.cue("roll_call"):
         return None
     if roll and (seconds(roll.time, turn.time) <= _ROLL_CALL_REPEATED_S or turn.units):
-        more = [unit for unit in turn.units if unit not in (*roll.answered, *roll.waiting, turn.speaker)]
-        return replace(roll, waiting=(*roll.waiting, *more)[:_MOST_ON_ROLL])
+        # A unit that is asked again has not been heard, whatever an earlier "Engine 4, PAR" seemed to say.
+        asked = [unit for unit in turn.units if unit != turn.speaker or turn.speaker_guessed]
+        return _waiting_again(roll, asked)
     incident = record.incident or (turn.incident.record.id if turn.incident else None)
     scene = state.incidents.get(incident or 0)
     present = [
@@ -193,6 +198,21 @@ def roll_call(turn: Turn, record: EmergencyRecord, board: Board, state: State) -
     caller = [record.unit] if record.unit and record.kind in ("mayday", "distress") else []
     waiting = dict.fromkeys(unit for unit in (*present, *caller, *turn.units) if unit != turn.speaker)
     return RollCall(time=turn.time, waiting=tuple(waiting)[:_MOST_ON_ROLL])
+
+
+def _answers_briefly(turn: Turn) -> bool:
+    """ "Engine 4, PAR" is the answer, unless it is asked or comes from whoever is calling the roll."""
+    brief = turn.stated("brief_roll_answer")
+    if brief is None or any(not cue.span.overlaps(brief.span) for cue in turn.cues.get("roll_call", ())):
+        return False
+    called = turn.reading.called
+    asks = turn.from_command or turn.from_centre or (called is not None and called.name in turn.units)
+    return not asks or turn.said("acknowledgement") is not None
+
+
+def _waiting_again(roll: RollCall, units: list[str]) -> RollCall:
+    answered = tuple(unit for unit in roll.answered if unit not in units)
+    return replace(roll, answered=answered, waiting=tuple(dict.fromkeys((*roll.waiting, *units)))[:_MOST_ON_ROLL])
 
 
 def same_scene(turn: Turn, record: EmergencyRecord) -> bool:

@@ -28,11 +28,9 @@ class Findings:
 
     def hear(self, turn: Turn) -> None:
         awaited.settle(turn, self._timers)
-        calls_for_help = turn.urgent
+        calls_for_help, timed = turn.urgent, turn.timed
         for rule, setting in self._settings.items():
-            if (FINDINGS[rule].needs_air_times and not turn.timed) or (
-                calls_for_help and rule not in _OF_EMERGENCY_CALLS
-            ):
+            if (not timed and FINDINGS[rule].needs_air_times) or (calls_for_help and rule not in _OF_EMERGENCY_CALLS):
                 continue
             if fault := CHECKS[rule](turn, setting):
                 record = self._record(turn, rule, fault)

@@ -68,11 +68,24 @@ def speaks_for(turn: Turn, emergency: Emergency) -> bool:
         return turn.speaker_sure and not turn.speaker_guessed
     in_peril = turn.stated("peril", "air_left") is not None and not turn.said("second_person", "rescue_team")
     asked = record.answered is not None and seconds(record.answered, turn.time) <= _FOLLOWS_S
-    if not in_peril or turn.from_command or turn.declared:
+    if turn.from_command or turn.declared:
+        return False
+    if asked and _is_the_awaited_message(turn, emergency):
+        return True
+    if not in_peril:
         return False
     if record.unit is None:
         return asked
     return turn.voice is None and not turn.units and turn.said("first_person") is not None and asked
+
+
+def _is_the_awaited_message(turn: Turn, emergency: Emergency) -> bool:
+    """A caller who has cleared the air and been told to go ahead need not give a name again."""
+    cleared_the_air = emergency.record.kind in ("emergency_traffic", "air_priority")
+    # Only the go-ahead lies between the caller's last words and these.
+    follows = list(turn.channel.speakers)[-2:-1] == [emergency.last_transmission]
+    nameless = turn.voice is None and not turn.units
+    return cleared_the_air and follows and nameless and "distress" in turn.raised
 
 
 def shares_words(turn: Turn, emergency: Emergency) -> bool:

@@ -59,7 +59,7 @@ def note_details(turn: Turn, incident: Incident) -> None:
         incident.record = replace(incident.record, size_up=turn.words())
         _mark(turn, incident, "size_up", "size_up", turn.words())
     for name, what in BENCHMARKS.items():
-        if name not in incident.record.times and turn.stated(name):
+        if name in turn.cues and name not in incident.record.times and turn.stated(name):
             _mark(turn, incident, name, "benchmark", what)
     if turn.cue("roll_call"):
         _event(turn, incident, "benchmark", "accountability report called")
@@ -97,8 +97,14 @@ def gives_size_up(turn: Turn) -> bool:
     ):
         return False
     if any(cue.mood in ("stated", "negated") for cue in turn.cues.get("size_up", ())):
-        return True
+        return not _is_told_on_the_way(turn)
     return any(report.first for report in turn.reports if report.status == "on_scene") and describes_the_scene(turn)
+
+
+def _is_told_on_the_way(turn: Turn) -> bool:
+    """ "Medic 2, the patient is in the back bedroom" is said to a unit that has not arrived, and not by it."""
+    units = turn.incident.record.units if turn.incident and turn.speaker_guessed else ()
+    return any(times.unit == turn.speaker and "on_scene" not in times.times for times in units)
 
 
 def describes_the_scene(turn: Turn) -> bool:

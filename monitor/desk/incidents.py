@@ -127,7 +127,7 @@ class Incidents:
 
     def publish(self) -> None:
         for incident, before in self._before.values():
-            if incident.record != before:
+            if incident.record is not before and incident.record != before:
                 in_order = dict(sorted(incident.record.times.items(), key=lambda named: named[1]))
                 if list(in_order) != list(incident.record.times):
                     incident.record = replace(incident.record, times=in_order)
@@ -163,7 +163,8 @@ class Incidents:
 
     def _stand_down(self, turn: Turn) -> None:
         """A page that nobody has answered is over once all who were paged have been turned back."""
-        named = {*turn.units, *(party.name for party in turn.reading.parties if party.kind == "department")}
+        whole = (party for party in turn.reading.parties if party.kind in ("department", "all"))
+        named = {*turn.units, *(party.department or party.name for party in whole)}
         for incident in list(self._state.incidents.values()):
             covered = named | {times.unit for times in incident.record.units if times.department in named}
             if incident.paged and not incident.answered and not incident.box_requested and covered >= {*incident.paged}:
@@ -202,17 +203,21 @@ class Incidents:
         record = incident.record
         self._before.setdefault(record.id, (incident, record))
         incident.last_heard = max(incident.last_heard, time)
-        if record.state == "open":
+        # A transmission touches its incident several times, and the first has set the timer.
+        running = self._timers.get(IDLE, record.id)
+        if record.state == "open" and not (running and running.started == time):
             due = later(incident.last_heard, self._idle_s)
             self._timers.start(Timer(rule=IDLE, subject=str(record.id), started=time, due=due, channel=record.channel))
 
     def _enter(self, incident: Incident, unit: str, department: str | None, status: Status, time: datetime) -> None:
         record = incident.record
         units = {times.unit: times for times in record.units}
-        if unit not in units and (len(units) >= _MOST_NAMES or status not in COMMITTED):
+        if own := units.get(unit):
+            units[unit] = replace(own, times=_earliest(own.times, status, time))
+        elif len(units) < _MOST_NAMES and status in COMMITTED:
+            units[unit] = UnitTimes(unit=unit, department=department, times={status: time})
+        else:
             return
-        own = units.get(unit) or UnitTimes(unit=unit, department=department)
-        units[unit] = replace(own, times=_earliest(own.times, status, time))
         times = _earliest(record.times, status, time) if status in _INCIDENT_TIMES else record.times
         if status in ("responding", "on_scene", "staged") and "paged" in times:
             times = _earliest(times, "acknowledged", time)

@@ -85,6 +85,8 @@ class Placing:
             return None
         if address and report.status == "responding" and call_type_of(turn):
             incidents = [incident for incident in incidents if not incident.record.address]
+        elif address and not turn.doubted(None):
+            incidents = [incident for incident in incidents if not _is_elsewhere(address, report, incident)]
         return (
             self._by_box(turn, incidents)
             or _only(incident for incident in incidents if unnumbered(report.unit) in incident.paged)
@@ -116,7 +118,9 @@ class Placing:
             return self._by_department(turn, departments, incidents)
         about_a_scene = any(party.kind in ("command", "role") for party in turn.reading.parties)
         if about_a_scene or not turn.on_dispatch or any(report.group for report in turn.reading.statuses):
-            return _only(incident for incident in incidents if _has_a_scene(incident)) or _only(incidents)
+            scenes = [incident for incident in incidents if _has_a_scene(incident)]
+            at_work = [] if turn.on_dispatch else [i for i in scenes if "on_scene" in i.record.times]
+            return _only(scenes) or _only(at_work) or _only(incidents)
         return None
 
     def get(self, number: int | None) -> Incident | None:
@@ -224,6 +228,15 @@ def _is_said_again(turn: Turn, address: str, incident: Incident) -> bool:
     if not known or same_street(address, known) or address.split()[0] == known.split()[0]:
         return True
     return bool(call_type_of(turn) and incident.record.call_type) and _same_call_type(turn, incident)
+
+
+def _is_elsewhere(address: str, report: Report, incident: Incident) -> bool:
+    """Whether a unit names another house on another street. A bare street may be the way in, and a box has staging."""
+    known = incident.record.address
+    if not known or not incident.answered or incident.box_requested or report.unit in incident.invited:
+        return False
+    numbers = {place.split()[0] for place in (address, known)}
+    return len(numbers) == 2 and all(map(str.isdecimal, numbers)) and not same_street(address, known)
 
 
 def _is_active(incident: Incident, turn: Turn) -> bool:

@@ -5,6 +5,8 @@ from monitor.desk.incident_details import BENCHMARKS
 from monitor.desk.state import COMMITTED
 from monitor.desk.turn import Turn
 
+_OF_THE_ROLL = ("roll_call", "roll_call_answer")
+
 
 def priority_of(turn: Turn) -> Priority:
     if any(alert.kind in EMERGENCY_KINDS and alert.level == "emergency" for alert in turn.alerts):
@@ -18,6 +20,8 @@ def priority_of(turn: Turn) -> Priority:
         return "priority"
     if turn.report(*COMMITTED) or any(report.status in COMMITTED for report in turn.reading.statuses):
         return "priority"
-    if turn.cue("asks_resources", "asks_helicopter", "asks_police", "breakdown", "roll_call", *BENCHMARKS):
+    if turn.cue("asks_resources", "asks_helicopter", "asks_police", "breakdown", *_OF_THE_ROLL, *BENCHMARKS):
         return "priority"
-    return "priority" if turn.incident and turn.said("size_up", "progress_report") else "routine"
+    # The page may have gone unheard, and a report to the centre is no less one for that.
+    from_a_scene = turn.incident or (turn.on_dispatch and turn.voice and not turn.speaker_guessed)
+    return "priority" if from_a_scene and turn.said("size_up", "progress_report") else "routine"

@@ -88,9 +88,8 @@ def remember_hail(turn: Turn) -> None:
             answered=invites,
             end=turn.end,
         )
-    elif not turn.speaker and turn.said("status_check") and len(reading.parties) == len(turn.units) == 1:
-        party = reading.parties[0]
-        sure = party.span.start == 0 and not turn.doubted(party.span)
+    elif party := _is_asked(turn):
+        sure = (party.span.start == 0 or party is called) and not turn.doubted(party.span)
         channel.hail = Hail(
             unit=party.name,
             is_unit=True,
@@ -102,6 +101,16 @@ def remember_hail(turn: Turn) -> None:
         )
     else:
         channel.hail = None
+
+
+def _is_asked(turn: Turn) -> Party | None:
+    """The one unit that is asked for its status or its roll, so that a nameless answer is that unit's."""
+    reading = turn.reading
+    if len(turn.units) != 1:
+        return None
+    if turn.from_command and turn.said("roll_call") and reading.called and reading.called.kind == "unit":
+        return reading.called
+    return reading.parties[0] if not turn.speaker and turn.said("status_check") and len(reading.parties) == 1 else None
 
 
 def _is_lone_name(turn: Turn) -> bool:

@@ -9,6 +9,7 @@ from models.times import fixed
 from monitor.desk.outbox import Outbox
 from monitor.desk.state import State, Timer, keep, seconds
 
+_MILLISECOND = timedelta(milliseconds=1)
 _MOST_TIMERS = 1000
 _MOST_OVERDUE = 100
 _KEPT_OVERDUE_S = 24 * 3600.0
@@ -16,7 +17,7 @@ _KEPT_OVERDUE_S = 24 * 3600.0
 
 def later(time: datetime, by_s: float) -> datetime:
     """To the millisecond, as a record keeps it."""
-    return time + timedelta(milliseconds=round(by_s * 1000))
+    return time + _MILLISECOND * round(by_s * 1000)
 
 
 class Timers:

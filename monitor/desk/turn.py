@@ -127,10 +127,13 @@ class Turn:
         return [name for name in dict.fromkeys((*named, *groups)) if name]
 
     def alert(self, kind: AlertKind) -> AlertRecord | None:
-        return next((alert for alert in self.alerts if alert.kind == kind), None)
+        return next((alert for alert in self.alerts if alert.kind == kind), None) if self.alerts else None
 
     def report(self, *statuses: Status) -> Report | None:
-        return next((report for report in self.reports if report.status in statuses), None)
+        for report in self.reports:
+            if report.status in statuses:
+                return report
+        return None
 
     def said(self, *names: str) -> Cue | None:
         """The first match of these lists, in any mood."""
@@ -153,18 +156,21 @@ class Turn:
 
     def _first(self, names: tuple[str, ...], moods: tuple[Mood, ...]) -> Cue | None:
         for name in names:
-            for cue in self.cues.get(name, ()):
-                if cue.mood in moods:
-                    return cue
+            if name in self.cues:
+                for cue in self.cues[name]:
+                    if cue.mood in moods:
+                        return cue
         return None
 
     def phrases(self, *names: str) -> list[Cue]:
         """The matches that no sentence ends within. A finding rests on nothing looser."""
+        if self.cues.keys().isdisjoint(names):
+            return []
         text = self.reading.text
         return [cue for name in names for cue in self.cues.get(name, ()) if is_one_sentence(cue.span.of(text))]
 
     def phrase(self, *names: str) -> Cue | None:
-        return next(iter(self.phrases(*names)), None)
+        return None if self.cues.keys().isdisjoint(names) else next(iter(self.phrases(*names)), None)
 
     def asked_then_said(self, name: str) -> Cue | None:
         """A match whose pattern leaves a gap, with a question ending in it: "Do you hear me? It's a new radio"."""
@@ -193,12 +199,13 @@ def sort_cues(reading: Reading) -> dict[str, list[Cue]]:
         cues.setdefault(cue.name, []).append(cue)
     for name in [name for name in cues if f"not_{name}" in cues]:
         cues[name] = outside(cues[name], [cue.span for cue in cues[f"not_{name}"]])
-    # Under century numbers "10-23" can be read as a unit, but that unit would be calling, called or given a status.
-    acting = [reading.caller, reading.called, *(report.unit for report in reading.statuses)]
-    names = [p.span for p in reading.parties if p in acting or not p.span.of(reading.text).startswith("10-")]
-    names += [cue.span for cue in cues.get("street_address", ())]
-    for name in _NEVER_IN_A_NAME.intersection(cues):
-        cues[name] = outside(cues[name], names)
+    if never_in_a_name := _NEVER_IN_A_NAME.intersection(cues):
+        # Under century numbers "10-23" can be read as a unit, but that unit would be calling, called or given a status.
+        acting = [reading.caller, reading.called, *(report.unit for report in reading.statuses)]
+        names = [p.span for p in reading.parties if not p.span.of(reading.text).startswith("10-") or p in acting]
+        names += [cue.span for cue in cues.get("street_address", ())]
+        for name in never_in_a_name:
+            cues[name] = outside(cues[name], names)
     if "ten_code" in cues:
         cues["ten_code"] = [cue for cue in cues["ten_code"] if not is_clock_or_decimal(cue.span.of(reading.text))]
     return {name: found for name, found in cues.items() if found}

@@ -12,13 +12,14 @@ from pathlib import Path
 
 from models.audio import Block, Call, Samples
 from models.errors import WatchdeskError
+from models.progress import Progress
 from models.traffic import Hearing, Transmission
 from monitor.config.file import Setup
 from monitor.keeping.keeper import Keeper, Listener
 from monitor.pipeline.cutter import Cut, Cutter, cut_call
 from monitor.pipeline.first_pass import FirstPass, Lanes, offer_all, open_workers
 from monitor.pipeline.intake import Intake, Kept
-from monitor.pipeline.recogniser import Fetch, Load, Progress, Recogniser, sound_of, unreadable, whisper
+from monitor.pipeline.recogniser import Fetch, Load, Recogniser, sound_of, unreadable, whisper
 from monitor.store import evidence
 from monitor.store.backlog import Backlog
 from monitor.store.log import Log
@@ -165,9 +166,7 @@ class Replay:
         if not transmissions:
             return
         self._keeper.expected(transmissions[0].time)  # loads the board and the parser outside the write lock
-        with self._keeper.batch():
-            for transmission in transmissions:
-                self._keeper.hear(transmission, None)
+        self._keeper.hear_all(transmissions)
         self._heard += len(transmissions)
         self._progress("Reading lines", self._heard, self._outcome.added)
         transmissions.clear()

@@ -133,6 +133,21 @@ def test_an_early_alert_on_a_read_back_joins_the_emergency():
     assert (first.answered, second.part_of, second.acknowledged_by) == (answer.time, 1, "desk 1")
 
 
+def test_a_spotted_read_back_does_not_sound_again():
+    air = Air().play(MAYDAY)
+    answer = air.transmission()
+    assert air.desk.spot(answer, (replace(SPOT, refers_back=True),)) == []
+    air.keep(air.desk.hear(answer, Hearing(text="Engine 4, copy your mayday")))
+    assert ([alert.repeat for alert in air.all("alert")], air.one("emergency").answered) == ([False, True], answer.time)
+
+
+@pytest.mark.parametrize("earlier", [None, "Emergency traffic, Engine 4, wires down"])
+def test_a_spotted_read_back_of_a_mayday_that_was_not_heard_sounds(earlier):
+    air = Air().play(earlier) if earlier else Air()
+    records = air.desk.spot(air.transmission(), (replace(SPOT, refers_back=True),))
+    assert [(one.kind, one.level) for one in records if one.type == "alert"] == [("mayday", "emergency")]
+
+
 def test_a_possible_one_holds_no_channel_and_sounds_once_confirmed():
     air = Air()
     air.say("Mayday, Engine 4", doubt=["Mayday"])

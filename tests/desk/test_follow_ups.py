@@ -203,3 +203,44 @@ def test_a_spot_that_comes_after_later_traffic_is_still_awaited():
     air.keep(air.desk.spot(call, (Spot("mayday", "emergency", "mayday", 0.9),)))
     air.wait(60)
     assert air.raised("emergency_unanswered")
+
+
+_ROLL_CALLED = """
+    Engine 4 on scene
+    Truck 2 on scene
+    tac> Command to all companies, evacuate the building
+    tac> Command to all companies, give me a PAR
+"""
+
+
+@pytest.mark.parametrize(
+    ("traffic", "answered"),
+    [
+        ("Truck 2, PAR", True),
+        ("Truck 2 to Command, PAR", True),
+        ("Truck 2, all present", True),
+        ("Truck 2, do you have PAR / Affirmative, we have PAR", True),
+        ("Command to Truck 2, PAR / We're all here", True),
+        ("Truck 2, PAR?", False),
+        ("Command to Truck 2, PAR", False),
+        ("Truck 2, PAR / Truck 2 from Command, PAR", False),
+        ("Truck 2, PAR / Truck 2, negative PAR, still counting", False),
+    ],
+)
+def test_a_roll_call_tells_a_brief_answer_from_the_question(traffic, answered):
+    air = Air().play(_ROLL_CALLED).play("\n".join(f"tac> {words}" for words in traffic.split(" / ")))
+    roll = air.one("emergency").roll_call
+    assert roll.answered == (("Truck 2",) if answered else ())
+    assert set(roll.waiting) == {"Engine 4", "Truck 2"} - set(roll.answered)
+
+
+@pytest.mark.parametrize(("words", "emergencies"), [("Get the police here now", 1), ("Woodbury K1, I'm trapped", 2)])
+def test_a_nameless_message_after_the_go_ahead_is_the_callers(words, emergencies):
+    air = Air("capital").play(f"""
+        Capital from Berlin Ambulance 1, emergency message, clear the air
+        Berlin Ambulance 1, proceed with your message
+        {words}
+    """)
+    air.wait(air.clock + 60)
+    assert len(air.all("emergency")) == emergencies
+    assert len(air.raised("emergency_unanswered")) == emergencies - 1

@@ -1,3 +1,5 @@
+import pytest
+
 from models.profile import PageTones
 from models.traffic import Signal
 from tests.desk.air import Air, at, bundled
@@ -170,3 +172,46 @@ def test_requests_keep_their_words_and_both_mileages_are_kept():
         "Medic 9 ending mileage 19",
     ]
     assert incident.size_up is None
+
+
+@pytest.mark.parametrize(
+    ("goal", "joins"), [("900 Airport Road", False), ("Airport Road", True), ("6 Hill Street", True)]
+)
+def test_a_unit_that_names_another_house_is_not_placed_by_its_department(goal, joins):
+    air = Air("capital").play(f"""
+        Capital to Berlin Fire, respond to 4 Hill Street in Berlin for a car fire
+        Capital from Berlin K1, responding
+        Capital from Berlin Engine 3, responding to {goal}
+    """)
+    assert (air.all("status")[-1].incident == 1) == joins
+
+
+def test_advice_to_a_unit_on_its_way_is_no_size_up():
+    air = Air().play("""
+        Engine 4, Medic 2, respond to 9 Oak Street for a fall
+        Engine 4 on scene
+        Medic 2 responding
+        60 | Medic 2, the patient is in the back bedroom
+    """)
+    assert air.one("incident").size_up is None
+
+
+def test_facts_in_a_crews_own_words():
+    air = Air().play("""
+        Engine 4, respond to 18 Birch Street for a house fire
+        Engine 4 on scene, smoke showing, Engine 4 will be Birch Street IC
+        Engine 4, we've got a line on the fire
+        Engine 4, the primary turned up nothing
+        Birch Street Command, bump this to a second
+        Birch Street Command, move everybody over to fireground 2
+        Birch Street Command, we're calling it controlled
+    """)
+    incident = air.one("incident")
+    assert {"command_established", "water_on_fire", "primary_search_complete", "under_control"} <= incident.times.keys()
+    assert (incident.alarm_level, incident.tactical_channel) == ("second alarm", "fireground 2")
+    assert not air.raised("filler")
+
+
+def test_a_size_up_is_priority_traffic_even_if_its_page_went_unheard():
+    air = Air("capital").play("Capital from Berlin K1, we have smoke showing from a two story house")
+    assert air.one("transmission").priority == "priority"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from models.profile_files import BUNDLED
 from models.traffic import Hearing, Span, Spot
 from monitor.desk import Desk
-from tests.desk.air import Air, bundled
+from tests.desk.air import Air, at, bundled
 from tests.desk.test_wordings import file_cases
 
 LINES = {
@@ -54,8 +54,10 @@ def run(name, steps, restart=False):
             air.desk.hear(transmission, Hearing(text=text, doubts=doubts, model="small" * bool(doubts)))
         )
         given_out += air.desk.spot(transmission, spots) if extra == "spot after" else []
-        if extra == "release" and air.all("emergency"):
-            given_out += air.act("release", air.all("emergency")[-1].id)
+        # The desk forgets an acknowledged emergency after a day.
+        recent = [emergency for emergency in air.all("emergency") if emergency.time > at(seconds - 20 * 3600)]
+        if extra == "release" and recent:
+            given_out += air.act("release", recent[-1].id)
         if extra == "by hand" and air.board():
             given_out += air.act("set_status", next(iter(air.board())), status="available")
     return air, given_out

@@ -77,3 +77,11 @@ def test_a_name_outside_the_agencys_scheme_is_marked(words, improper):
 )
 def test_destinations(words, destination):
     assert [report.destination for report in parser_for(load_profile()).parse(words).statuses] == [destination]
+
+
+def test_signs_of_peril_are_not_weighed_where_distress_is_switched_off(tmp_path):
+    path = tmp_path / "quiet.toml"
+    path.write_text('extends = "plain"\n[alerts.distress]\nenabled = false\n')
+    words = "I'm wrapped up in cable and can't get loose"
+    assert [alert.kind for alert in parser_for(load_profile()).parse(words).alerts] == ["distress"]
+    assert parser_for(load_profile(str(path))).parse(words).alerts == ()

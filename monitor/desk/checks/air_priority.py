@@ -23,7 +23,7 @@ def air_priority_breach(turn: Turn, setting: Setting) -> Fault | None:
     if routine:
         return None if turn.said("plain_rescue") else Fault(f"{held}, and this was routine traffic.")
     outsider = _is_an_outsider(turn, setting.state)
-    if turn.said("plain_rescue", "roll_call_answer", "danger", "peril") or _names_the_place(turn):
+    if turn.said("plain_rescue", "roll_call_answer", "brief_roll_answer", "danger", "peril") or _names_the_place(turn):
         return None
     # Common words such as "saw" and "water" clear anyone but a unit that is known to belong elsewhere.
     placed = all(emergency.record.incident for emergency in turn.air_priority)

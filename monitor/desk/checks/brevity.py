@@ -7,7 +7,9 @@ from monitor.desk.turn import Turn, outside, slot
 
 
 def filler(turn: Turn, setting: Setting) -> Fault | None:
-    if turn.from_centre or (turn.said("filler") and private_words(turn)):
+    if turn.from_centre or not turn.said("filler", "status_filler", "shows_unit"):
+        return None
+    if turn.said("filler") and private_words(turn):
         return None
     found = turn.phrases("filler")
     if any(report.status != "dispatched" for report in turn.reading.statuses):

@@ -5,7 +5,9 @@ from dataclasses import replace
 from models.reading import Cue
 from monitor.desk.checks.fault import Fault, Setting, trimmed
 from monitor.desk.turn import Turn, outside
-from parsers.particulars import is_first_name, masked_word, name_beside, to_the_pause
+from parsers.particulars import count_words, is_first_name, masked_word, name_beside, to_the_pause
+
+_LEAST_SMALL_TALK = 4  # words
 
 
 def pleasantry(turn: Turn, setting: Setting) -> Fault | None:
@@ -60,7 +62,10 @@ def _is_small_talk(turn: Turn, topic: Cue) -> bool:
     ):
         return False
     is_a_notice = turn.said("routine_notice") and not to_a_unit
-    if is_a_notice or turn.said("size_up", "fire_call", "peril", "reported_speech", "off_the_run"):
+    if is_a_notice or turn.said("size_up", "fire_call", "peril", "reported_speech", "off_the_run", "shop_talk"):
+        return False
+    # A few words are as likely a piece of something else.
+    if count_words(turn.reading.text) < _LEAST_SMALL_TALK or reading.text.rstrip().endswith(("...", "\u2026")):
         return False
     # At a scene, such a word is more likely to be about the building or the people in it.
     if turn.incident is None or (turn.on_dispatch and turn.said("second_person")):

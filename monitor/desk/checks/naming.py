@@ -2,11 +2,14 @@
 
 from models.reading import Party
 from models.traffic import Span
+from monitor.desk.checks.conduct import private_words
 from monitor.desk.checks.fault import Fault, Setting, in_words, reworded
+from monitor.desk.state import seconds
 from monitor.desk.turn import Turn
 from parsers.particulars import has_capitals, stands_alone
 
 _NO_UNIT = "A status was given with no unit named."
+_TALK_ENDS_S = 15.0
 
 
 def no_unit_id(turn: Turn, setting: Setting) -> Fault | None:
@@ -17,7 +20,7 @@ def no_unit_id(turn: Turn, setting: Setting) -> Fault | None:
     if said is None:
         return _nameless_and_clear(turn)
     goals = [party for party in reading.parties if party.kind == "department" and party.span.start > said.span.start]
-    if any(party.kind != "centre" and party not in goals for party in reading.parties):
+    if any(party.kind != "centre" and party not in goals for party in reading.parties) or private_words(turn):
         return None
     if not turn.on_dispatch and said.status not in ("responding", "on_scene"):
         return None
@@ -85,13 +88,20 @@ def no_wait_for_ack(turn: Turn, setting: Setting) -> Fault | None:
 
 
 def _nameless_and_clear(turn: Turn) -> Fault | None:
-    """A bare "clear" may only end a talk and so is no status, but "clear and returning" is one."""
-    cue = turn.stated("clear_and_returning")
-    if cue is None or not turn.on_dispatch or turn.just_told or turn.reading.statuses or turn.reading.parties:
+    """A bare "clear" may only end a talk. It is a status with "returning", or when there was no talk to end."""
+    if not turn.on_dispatch or turn.just_told or turn.reading.statuses:
         return None
-    if turn.rest("clear_and_returning"):
+    returns = turn.stated("clear_and_returning") and not turn.reading.parties and not turn.rest("clear_and_returning")
+    if not returns and not (turn.stated("lone_clear") and _breaks_a_silence(turn)):
         return None
-    return Fault(_NO_UNIT, None, f"{turn.speaker or '[unit]'} clear", unsure=turn.doubted(None))
+    # One word is little for a recogniser to be sure of.
+    unsure = turn.doubted(None) or (not returns and bool(turn.hearing.model))
+    return Fault(_NO_UNIT, None, f"{turn.speaker or '[unit]'} clear", unsure=unsure)
+
+
+def _breaks_a_silence(turn: Turn) -> bool:
+    channel = turn.channel
+    return not channel.last_transmission or (turn.timed and seconds(channel.end, turn.time) > _TALK_ENDS_S)
 
 
 def _is_misnamed(party: Party, turn: Turn, setting: Setting) -> bool:

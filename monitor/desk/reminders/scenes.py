@@ -50,7 +50,9 @@ class SceneReminders(Reminders):
     def _crew_checks(self, turn: Turn) -> None:
         rule = "ems_check_due"
         heard_from = [report.unit for report in turn.reports if report.changed]
-        if turn.voice and not turn.from_centre and not turn.report("on_scene"):
+        # "Ambulance 1, police are ten minutes out" is said to the crew, and shows nothing of how it is.
+        is_told = turn.speaker_guessed and turn.said("centre_news") is not None
+        if turn.voice and not turn.from_centre and not is_told and not turn.report("on_scene"):
             heard_from.append(turn.voice)
         for name in heard_from:
             self.timers.cancel(rule, name, turn.time)
