@@ -1,7 +1,7 @@
 """What the board was told, in order, so that its state can be rebuilt at any point."""
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,11 +12,12 @@ from models.names import LARGEST_ID
 from models.profile import Profile
 from models.records import Record, TransmissionRecord
 from models.times import Time
-from models.traffic import Spot
+from models.traffic import Hearing, Spot, Transmission
 from monitor.desk import Desk
 from monitor.keeping.salvage import salvage
 from monitor.store import evidence
 from monitor.store.log import Log
+from recordings.archive import Clip
 
 CHECKPOINT_EVERY = 500
 # With no usable checkpoint, this much traffic rebuilds a board: anything older has gone stale.
@@ -38,6 +39,16 @@ class Entry:
     id: int
     profile: int
     step: Step
+
+
+@dataclass(frozen=True, slots=True)
+class _Heard:
+    """What the log holds of a step's transmission."""
+
+    transmission: Transmission
+    hearing: Hearing | None
+    correction: Correction | None
+    clip: Clip | None
 
 
 class Watch:
@@ -88,6 +99,24 @@ class Watch:
         self, entry: Entry, unsaved: Mapping[int, Correction] | None = None, *, new: bool = False
     ) -> list[Record]:
         """Tell the board one step. `unsaved` holds corrections that are not in the log yet."""
+        return self._tell(entry, self._heard_in(entry.step, unsaved or {}), new=new)
+
+    def apply_new(self, entries: Sequence[Entry]) -> Iterator[list[Record]]:
+        """Tell the board steps that have just been added, one for each item that is taken."""
+        heard = [self._heard_in(entry.step, {}) for entry in entries]
+        if len(entries) > 1:
+            self.desk(entries[0].profile).read_ahead(one.hearing.text for one in heard if one and one.hearing)
+        for entry, one in zip(entries, heard, strict=True):
+            yield self._tell(entry, one, new=True)
+
+    def _heard_in(self, step: Step, unsaved: Mapping[int, Correction]) -> _Heard | None:
+        log, number = self.log, step.transmission
+        if number is None or (transmission := evidence.transmission(log, number)) is None:
+            return None
+        correction = evidence.correction(log, number, then=unsaved.get(number))
+        return _Heard(transmission, evidence.hearing(log, number), correction, evidence.clip(log, number))
+
+    def _tell(self, entry: Entry, heard: _Heard | None, *, new: bool) -> list[Record]:
         desk, step = self.desk(entry.profile), entry.step
         self.position = entry.id
         self.since_checkpoint += 1
@@ -95,16 +124,13 @@ class Watch:
             return self._act(desk, step.action, new=new)
         if step.transmission is None:
             return desk.advance(step.time)
-        number = step.transmission
-        transmission, hearing = evidence.transmission(self.log, number), evidence.hearing(self.log, number)
-        if transmission is None:
+        if heard is None:
             return []  # removed behind our back: `verify` reports that, and listening must go on
+        transmission, hearing, correction, clip = heard.transmission, heard.hearing, heard.correction, heard.clip
         if step.kind == "spotted":
             return desk.spot(transmission, step.spots)
         if hearing is None:
             return []
-        correction = evidence.correction(self.log, number, then=unsaved.get(number) if unsaved else None)
-        clip = evidence.clip(self.log, number)
         try:
             records = desk.hear(transmission, hearing, correction, step.heard_until)
         except Exception as error:  # tried again, it would fail again, and hold up all the traffic behind it

@@ -79,6 +79,17 @@ class Keeper:
             step = Step(kind="heard", time=transmission.time, transmission=transmission.id, heard_until=heard_until)
             self._take(self._watch_at(transmission.time), step)
 
+    def hear_all(self, transmissions: Sequence[Transmission]) -> None:
+        """As `hear`, and quicker, for a few hundred in air order whose words the log holds."""
+        with self.batch():
+            steps = [
+                Step(kind="heard", time=transmission.time, transmission=transmission.id)
+                for transmission in transmissions
+                if backlog.take(self.log, transmission.id)
+            ]
+            if steps:  # a watch that fits the first fits all that follow it
+                self._take(self._watch_at(steps[0].time), *steps)
+
     def spot(self, transmission: Transmission, spots: Sequence[Spot]) -> None:
         """Alert ahead of the transcript."""
         step = Step(kind="spotted", time=transmission.time, transmission=transmission.id, spots=tuple(spots))
@@ -140,15 +151,18 @@ class Keeper:
             if change := versions.put(self.log, source_record(channel, state, detail), Origin(self._notify)):
                 written.append(change)
 
-    def _take(self, watch: Watch, step: Step) -> None:
-        entry = watch.add(step, self._stored_profile(watch))
-        origin = Origin(self._notify, entry.id, entry.profile)
+    def _take(self, watch: Watch, *steps: Step) -> None:
+        """Each stage is done for every step before the next begins, which keeps it in the processor's cache."""
+        profile = self._stored_profile(watch)
+        entries = [watch.add(step, profile) for step in steps]
+        made = []
+        for entry, records in zip(entries, watch.apply_new(entries), strict=True):
+            made.append((Origin(self._notify, entry.id, entry.profile), records))
+            if watch.since_checkpoint >= CHECKPOINT_EVERY:
+                watch.save_checkpoint(entry.id, watch.state())
         assert self._unannounced is not None  # every caller is inside a batch
-        for record in watch.apply(entry, new=True):
-            if change := versions.put(self.log, record, origin):
-                self._unannounced.append(change)
-        if watch.since_checkpoint >= CHECKPOINT_EVERY:
-            watch.save_checkpoint(entry.id, watch.state())
+        changes = (versions.put(self.log, record, origin) for origin, records in made for record in records)
+        self._unannounced.extend(filter(None, changes))
 
     def _desk(self, time: datetime) -> Desk:
         watch = self._watch_at(time)

@@ -18,8 +18,9 @@ from monitor.notify import outbox, routing
 from monitor.notify.message import Circumstances, Message, compose
 from monitor.notify.outbox import Letter
 from monitor.notify.routing import News
-from monitor.store import queries
+from monitor.store import evidence, queries
 from monitor.store.log import Log
+from monitor.uncovered import uncovered_at
 
 if TYPE_CHECKING:
     from monitor.notify.receiver import Receiver
@@ -173,13 +174,14 @@ class Courier:
 
     def _message(self, letter: Letter, waiting: list[Letter]) -> Message | None:
         """None for a resend that is no longer called for."""
-        record, emergency = letter.record, None
+        record, emergency, uncovered, received = letter.record, None, None, None
         if letter.id > 0 and isinstance(record, AlertRecord):
             emergency = queries.get(self._log, EmergencyRecord, record.emergency)
             if letter.resend and (not _unattended(emergency) or any(_follows(other, letter) for other in waiting)):
                 return None
             if emergency and emergency.part_of is not None:  # its own record is closed, but the emergency is not
                 emergency = queries.get(self._log, EmergencyRecord, emergency.part_of)
+            uncovered, received = uncovered_at(self._log, record), evidence.transmission(self._log, record.transmission)
             record = self._with_latest_words(record)
         known = Circumstances(
             link_base=self._link_base,
@@ -188,6 +190,8 @@ class Courier:
             waited_s=CLOCK.seconds() - letter.due_at,
             logged=letter.logged,
             zone=self._zone,
+            uncovered=uncovered,
+            time_guessed=received is not None and received.time_basis != "air",
         )
         return compose(record, known)
 

@@ -39,6 +39,8 @@ class Circumstances:
     waited_s: float = 0.0
     logged: bool = True
     zone: tzinfo | None = None
+    uncovered: datetime | None = None  # when a correction brought the alert out
+    time_guessed: bool = False
 
 
 def compose(record: News, known: Circumstances) -> Message:
@@ -75,7 +77,11 @@ def trial(time: datetime) -> Message:
 def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], Tone]:
     kind = _KIND_NAMES.get(alert.kind) or label(alert.kind)
     name = {"emergency": kind.upper(), "possible": f"Possible {kind.lower()}", "notice": kind}[alert.level]
-    marks = (("Not acknowledged: ", known.resend), ("Late: ", alert.late), ("Update: ", alert.repeat))
+    marks = (
+        ("Not acknowledged: ", known.resend),
+        ("Late: ", alert.late or known.uncovered),
+        ("Update: ", alert.repeat),
+    )
     title = "".join(mark for mark, applies in marks if applies) + name
     title += f", {alert.unit}, on {alert.channel}" if alert.unit else f" on {alert.channel}"
     words = alert.words if len(alert.words) <= _MOST_WORDS else alert.words[:_MOST_WORDS] + "..."
@@ -84,6 +90,10 @@ def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], To
         f"{name}: {alert.unit or 'unit not known'}, on {alert.channel}, at {_when(alert.time, known.zone)}",
         f'Heard: "{words}"' if words else "",
         "Late: this reached Watchdesk well after it was on the air." if alert.late else "",
+        f"Late: a correction to the words found this at {_when(known.uncovered, known.zone)}."
+        if known.uncovered
+        else "",
+        "The time of the call is a guess: the recording did not give it." if known.time_guessed else "",
         "" if known.logged else "The log cannot be written, so there is no link to the sound.",
     ]
     if emergency := known.emergency:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from models.codec import to_json
 from models.records import AlertRecord
-from models.times import CLOCK
+from models.times import CLOCK, now
+from monitor import uncovered
 from monitor.config.notify import NotifySettings, ReceiverSettings
 from monitor.notify import routing
 from monitor.notify.routing import News
@@ -43,7 +44,7 @@ class Follower:
         """Catch up with the log. True if there is a new letter."""
         added = False
         while changes := versions.changes(self._log, min(self._cursors.values())):
-            news = [change for change in changes if _is_news(change)]
+            news = [change for change in changes if self._is_news(change)]
             moved = {name: max(seq, changes[-1].seq) for name, seq in self._cursors.items()}
             if news:
                 with self._log.writing():
@@ -59,7 +60,20 @@ class Follower:
     def unposted(self) -> list[News]:
         """What was logged just before the disk filled, and so could not be put in the outbox."""
         changes = versions.changes(self._log, max(self._cursors.values()))
-        return [change.record for change in changes if _is_news(change) and isinstance(change.record, News)]
+        return [change.record for change in changes if self._is_news(change) and isinstance(change.record, News)]
+
+    def _is_news(self, change: Change) -> bool:
+        record = change.record
+        if change.withdrawn or not isinstance(record, News):
+            return False
+        if change.live:
+            return True
+        # A correction may have been made under `serve`, long before any notifier ran.
+        return (
+            isinstance(record, AlertRecord)
+            and uncovered.as_news(self._log, change).live
+            and uncovered.is_recent(self._log, record, now())
+        )
 
     def _save(self, cursors: dict[str, int]) -> None:
         with self._log.writing() as db:
@@ -102,10 +116,6 @@ class Follower:
         )
         row = self._log.db.execute(query, (change.seq,)).fetchone()
         return bool(row and row[0])
-
-
-def _is_news(change: Change) -> bool:
-    return change.live and not change.withdrawn and isinstance(change.record, News)
 
 
 def due(log: Log, receiver: str, limit: int = 100) -> list[Letter]:

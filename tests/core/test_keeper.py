@@ -140,3 +140,24 @@ def test_a_fault_in_the_parser_or_a_rule_loses_neither_the_words_nor_the_mayday(
     assert line.text == MAYDAY and line.clip and "could not interpret this (KeyError)" in line.note
     assert queries.get(radio.log, AlertRecord, f"{number}:mayday").level == level
     assert board(radio)["Engine 1"] == "on_scene" and verify(tmp_path).problems == []
+
+
+@settings(max_examples=10)
+@given(st.lists(SAID, min_size=2, max_size=12))
+def test_lines_heard_together_give_the_log_that_they_give_one_by_one(lines):
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(keeper, "CHECKPOINT_EVERY", 3)
+        singly, together = Radio(Path(folder, "singly")), Radio(Path(folder, "together"))
+        waiting = []
+
+        def hold(transmission, hearing):
+            evidence.add_hearing(together.log, transmission.id, hearing)
+            waiting.append(transmission)
+
+        patch.setattr(together.keeper, "hear", hold)
+        for radio in (singly, together):
+            for number, text in enumerate(lines):
+                radio.say(200 * number, text, duration_s=0.1)
+        together.keeper.hear_all(waiting)
+        for query in ("SELECT * FROM records", "SELECT * FROM steps", "SELECT * FROM checkpoints"):
+            assert together.log.db.execute(query).fetchall() == singly.log.db.execute(query).fetchall()

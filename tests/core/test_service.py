@@ -13,6 +13,7 @@ from models import times
 from models.audio import RATE, Block, Call
 from models.codec import to_dict
 from models.times import SteadyClock, now
+from models.traffic import Spot
 from monitor.config.file import load_setup
 from monitor.keeping.keeper import Keeper
 from monitor.live import spotting, transcribing
@@ -268,3 +269,27 @@ def test_while_clips_wait_the_spotter_checks_each_stretch_once_and_still_finds_a
         checks = sum(seconds > 1.3 for seconds in lengths)  # the two short calls apart
         ears.go.set()
     assert checks <= 3
+
+
+@pytest.mark.parametrize(("ending", "emergencies"), [("Engine 2 responding", 1), (MAYDAY, 2)])
+def test_a_long_read_back_does_not_sound_again_but_a_caller_who_breaks_in_does(tmp_path, ending, emergencies):
+    copies = "Engine 3, Command copies your Mayday"
+
+    class InOrder(Scripted):
+        def spot(self, samples):
+            words = [words_in(part) for part in np.array_split(samples, max(1, len(samples) // 4000))]
+            if MAYDAY not in words or MAYDAY in words[-2:]:  # a word is known once it has ended
+                return ()
+            return (Spot("mayday", "emergency", "mayday", 0.0, copies in words[: words.index(MAYDAY)]),)
+
+    with listening(tmp_path, InOrder) as live:
+        live.call(MAYDAY, ago_s=20)
+        live.until("transmission")
+        start = now() - timedelta(seconds=14)
+        talk = voice("Engine 2 responding", 4)
+        parts = [silence(1), voice(copies, 0.5), voice(MAYDAY, 1.5), talk, voice(ending, 1), talk]
+        for tenth, block in enumerate(np.split(np.concatenate(parts), 120)):
+            live.receiver.block(Block("dispatch", start + timedelta(seconds=tenth / 10), block))
+            time.sleep(0.03)
+        until(lambda: len({alert["emergency"] for alert in of_type(live.records, "alert")}) >= emergencies)
+        assert len({alert["emergency"] for alert in of_type(live.records, "alert")}) == emergencies

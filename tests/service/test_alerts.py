@@ -211,7 +211,7 @@ def test_an_early_alert_is_followed_by_another_only_if_it_grows_surer(radio, ser
     assert [title.split()[0] for title in hook.titles] == expected
 
 
-def test_history_recordings_and_corrections_notify_nobody(radio, server, notify):
+def test_history_recordings_and_a_corrected_notice_notify_nobody(radio, server, notify):
     hook = server().start()
     radio.say(0, MAYDAY)
     notifier = notify(hook)
@@ -219,6 +219,52 @@ def test_history_recordings_and_corrections_notify_nobody(radio, server, notify)
     radio.keeper.correct(radio.say(10, "Engine 2 on scene"), Correction(by="dispatcher", text=WORKING_FIRE))
     settle(radio, notifier)
     assert hook.posts == []
+
+
+@pytest.mark.parametrize(("minutes_ago", "live", "sent"), [(2, True, 1), (50, True, 1), (70, True, 0), (2, False, 0)])
+def test_a_mayday_that_a_correction_uncovers_is_sent_once_if_it_is_recent(
+    radio, server, notify, minutes_ago, live, sent
+):
+    hook = server().start()
+    notifier = notify(hook)
+    source = radio if live else Radio(radio.log.folder, start=radio.start)
+    number = source.say(-60 * minutes_ago, "Maybe maybe, Engine 2")
+    for text in (MAYDAY, f"{MAYDAY}, low on air"):
+        radio.keeper.correct(number, Correction(by="dispatcher", text=text))
+    settle(radio, notifier)
+    assert hook.titles == ["Late: MAYDAY, Engine 2, on dispatch"] * sent
+
+
+def test_an_uncovered_mayday_is_chased_and_a_reworded_one_is_not_sent_twice(radio, server, notify, monkeypatch):
+    first, second = server().start(), server().start()
+    notifier = notify(first, (second, {"escalation": True}), resends=1, resend_after_s=100)
+    heard = radio.say(-60, ANOTHER, "fireground")
+    radio.keeper.act("dispatcher", "acknowledge", heard)
+    radio.keeper.correct(heard, Correction(by="dispatcher", text=f"{ANOTHER}, low on air"))
+    radio.keeper.correct(radio.say(-30, "Maybe maybe, Engine 2"), Correction(by="dispatcher", text=MAYDAY))
+    until(lambda: len(first.posts) == 2)
+    skip_ahead(monkeypatch, 101)
+    settle(radio, notifier)
+    assert len(first.posts) == 3
+    assert second.titles == ["Not acknowledged: Late: MAYDAY, Engine 2, on dispatch"]
+
+
+def test_a_correction_made_hours_before_the_notifier_starts_is_not_sent(radio, server, notify, monkeypatch):
+    hook = server().start()
+    settle(radio, notify(hook))
+    radio.keeper.correct(radio.say(0, "Maybe maybe, Engine 2"), Correction(by="dispatcher", text=MAYDAY))
+    skip_ahead(monkeypatch, 7200)
+    settle(radio, notify(hook))
+    assert hook.posts == []
+
+
+def test_a_message_says_when_the_time_is_a_guess(radio, server, notify):
+    hook = server().start()
+    notifier = notify(hook)
+    radio.say(0, MAYDAY, time_basis="guessed")
+    radio.say(10, ANOTHER)
+    settle(radio, notifier)
+    assert ["is a guess" in str(post) for post in hook.posts] == [True, False]
 
 
 def test_process_notifies_only_when_asked(server, tmp_path):
