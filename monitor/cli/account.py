@@ -24,11 +24,14 @@ RoleOption = Annotated[str, Option("--role", metavar="ROLE", help=_ROLES)]
 @account.command()
 def add(name: Name, role: RoleOption = "dispatcher", data: DataOption = None, config: ConfigOption = None) -> None:
     """Add an account. The password is asked for, or is the first line of standard input."""
-    from monitor.console.accounts import role_named
+    from monitor.console.accounts import checked_name, checked_password, role_named
 
-    accounts, chosen = _accounts(data, config, create=True), role_named(role)
-    name = accounts.unused(name)
-    accounts.add(name, chosen, _read_password())
+    # A mistake is refused before a password is asked for, and before a log is begun.
+    chosen, name = role_named(role), checked_name(name)
+    if _has_log(data, config):
+        _accounts(data, config).unused(name)
+    typed = checked_password(_read_password())
+    _accounts(data, config, create=True).add(name, chosen, typed)
     print(f"Added {name} as {chosen}.")
 
 
@@ -68,7 +71,7 @@ def remove(name: Name, data: DataOption = None, config: ConfigOption = None) -> 
 @account.command("list")
 def list_all(data: DataOption = None, config: ConfigOption = None) -> None:
     """List accounts and tokens."""
-    accounts = _accounts(data, config, create=True)
+    accounts = _accounts(data, config)
     rows = [(person, "account") for person in accounts.people()]
     rows += [(token, "token, writes" if token.writes else "token, reads") for token in accounts.tokens()]
     width = max((len(person.name) for person, _ in rows), default=0)
@@ -87,9 +90,10 @@ def token(
     config: ConfigOption = None,
 ) -> None:
     """Make an API token and print it. It cannot be shown again."""
-    from monitor.console.accounts import role_named
+    from monitor.console.accounts import checked_name, role_named
 
-    print(_accounts(data, config, create=True).add_token(name, role_named(role), writes=write))
+    chosen, name = role_named(role), checked_name(name)
+    print(_accounts(data, config, create=True).add_token(name, chosen, writes=write))
 
 
 @account.command()
@@ -99,12 +103,25 @@ def revoke(name: Name, data: DataOption = None, config: ConfigOption = None) -> 
     print("Revoked.")
 
 
+def _has_log(data: Path | None, config: Path | None) -> bool:
+    from monitor.config.file import load_setup
+    from monitor.store.log import DATABASE_NAME
+
+    return (load_setup(config, data=data).data / DATABASE_NAME).exists()
+
+
 def _accounts(data: Path | None, config: Path | None, *, create: bool = False) -> "Accounts":
+    """An account may come before any traffic. One in a mistyped folder guards nothing, so a new log is announced."""
     from monitor.config.file import load_setup
     from monitor.console.accounts import Accounts
     from monitor.store.log import Log
+    from monitor.terminal.text import tell
 
-    return Accounts(Log(load_setup(config, data=data).data, create=create))
+    is_new = not _has_log(data, config)
+    log = Log(load_setup(config, data=data).data, create=create)
+    if is_new:
+        tell(f"There was no log in {log.folder}, so one was begun. Check --data if you expected one.")
+    return Accounts(log)
 
 
 def _read_password() -> str:

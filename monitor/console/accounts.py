@@ -61,7 +61,7 @@ class Accounts:
         """`name` as it would be kept, if a new account may have it."""
         if self.person(name) or key_of(name) == LOCAL.name:
             raise WatchdeskError(f"The name {name!r} is taken. Choose another, or use `watchdesk account password`.")
-        return _checked(name)
+        return checked_name(name)
 
     def add(self, name: str, role: Role, password: str) -> None:
         hashed = _hashed(password)
@@ -104,7 +104,7 @@ class Accounts:
         return [Person(name, role, bool(writes)) for name, role, writes in rows]
 
     def add_token(self, name: str, role: Role, *, writes: bool = False) -> str:
-        name, secret = _checked(name), f"wd_{secrets.token_urlsafe(32)}"
+        name, secret = checked_name(name), f"wd_{secrets.token_urlsafe(32)}"
         with self._log.writing() as db:
             row = (key_of(name), name, role, writes, fingerprint(secret))
             if not db.execute("INSERT OR IGNORE INTO api_tokens VALUES (?, ?, ?, ?, ?)", row).rowcount:
@@ -133,10 +133,16 @@ def _tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", typed).split())
 
 
-def _checked(name: str) -> str:
+def checked_name(name: str) -> str:
     if not _NAME.fullmatch(_tidy(name)):
         raise WatchdeskError(f"{name[:80]!r} cannot be a name. Use up to 64 letters, digits, spaces and . @ ' - _")
     return _tidy(name)
+
+
+def checked_password(password: str) -> str:
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise WatchdeskError(f"A password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters. Choose another.")
+    return password
 
 
 def _as_bytes(password: str) -> bytes:
@@ -144,9 +150,7 @@ def _as_bytes(password: str) -> bytes:
 
 
 def _hashed(password: str) -> str:
-    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise WatchdeskError(f"A password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters. Choose another.")
-    return _HASHER.hash(_as_bytes(password))
+    return _HASHER.hash(_as_bytes(checked_password(password)))
 
 
 @cache

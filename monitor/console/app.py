@@ -16,7 +16,7 @@ from models.saved_text import storable
 from monitor.console import live, pages, review, signin
 from monitor.console.access import person_of
 from monitor.console.api import actions, clips, events, records
-from monitor.console.guard import Guard, wants_page
+from monitor.console.guard import HEADERS, Guard, wants_page
 from monitor.console.rendering import render
 from monitor.console.station import Station
 
@@ -47,7 +47,7 @@ def _application(station: Station) -> FastAPI:
     # FastAPI's own documentation pages load from a CDN.
     app = FastAPI(openapi_url=None)
     app.state.station = station
-    for kind in (HTTPException, RequestValidationError, WatchdeskError, sqlite3.OperationalError):
+    for kind in (HTTPException, RequestValidationError, WatchdeskError, sqlite3.OperationalError, Exception):
         app.add_exception_handler(kind, _explain)
     return app
 
@@ -63,7 +63,13 @@ def _explain(request: Request, error: Exception) -> Response:
         status, why = 422, f"{'.'.join(map(str, first['loc'][1:] or first['loc']))}: {first['msg']}."
     elif isinstance(error, sqlite3.OperationalError):
         status, why = 503, f"The log could not be used: {error}. Check the disk and try again."
+    elif not isinstance(error, WatchdeskError):
+        # This answer does not pass the guard. Starlette goes on to print the traceback.
+        status, headers = 500, HEADERS
+        why = f"Watchdesk met an error ({type(error).__name__}). Try again; the details are where it was started."
     why = storable(why) if isinstance(why, str) else why
-    if wants_page(request) and person_of(request) and status != 503:
-        return render(request, "refused.html", status_code=status, why=why)
+    if wants_page(request) and person_of(request):
+        page = render(request, "refused.html", status_code=status, why=why)
+        page.headers.update(headers or {})
+        return page
     return JSONResponse({"detail": why}, status, headers)

@@ -1,6 +1,5 @@
 """The pages that keep themselves up to date. A screen's regions are drawn the same way for a page and for a push."""
 
-import sqlite3
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ from models.records import EmergencyRecord, IncidentRecord
 from monitor.console.paging import PAGE, paging
 from monitor.console.rendering import fill
 from monitor.console.views.board import board, unsure_lines
-from monitor.console.views.frame import Frame, frame
+from monitor.console.views.frame import Frame, frame, reason_for
 from monitor.console.views.incident import incident_page
 from monitor.console.views.moment import Moment
 from monitor.store import queries
@@ -57,14 +56,14 @@ def draw_frame(moment: Moment) -> tuple[Frame, dict[str, str]]:
 
 
 def draw_screen(moment: Moment, top: Frame, name: str, subject: str) -> dict[str, str]:
-    """Nothing for a page that is no screen, or if the log cannot be read, which the frame then says."""
-    if name not in SCREENS:
-        return {}
+    """A screen that cannot be drawn gets a warning in its place. A page that is no screen gets neither."""
+    drawn, why = {}, None
     try:
-        context = SCREENS[name].context(moment, top, subject)
-    except sqlite3.OperationalError:
-        return {}
-    return _draw(moment, SCREENS[name].regions, {"frame": top} | context)
+        if screen := SCREENS.get(name):
+            drawn = _draw(moment, screen.regions, {"frame": top} | screen.context(moment, top, subject))
+    except Exception as error:  # whatever broke, the link must stay up to carry the alarms
+        why = reason_for(error)
+    return drawn | _draw(moment, ("undrawn",), {"why": why})
 
 
 def _draw(moment: Moment, regions: tuple[str, ...], context: dict[str, object]) -> dict[str, str]:

@@ -61,6 +61,9 @@ class Console:
         host = _EVERY_ADDRESS.get(self._socket.getsockname()[0], settings.host.strip("[]"))
         self.url = f"{'https' if tls else 'http'}://{f'[{host}]' if ':' in host else host}:{self.port}"
         self._thread = threading.Thread(target=self._server.run, args=([self._socket],), name="console", daemon=True)
+        self._cataloguer = threading.Thread(
+            target=self.station.catalogue.follow, args=(self.station.stopping,), name="catalogue", daemon=True
+        )
 
     def start(self) -> None:
         """Returns once the console answers."""
@@ -71,6 +74,7 @@ class Console:
             if not self._thread.is_alive():
                 self.stop()
                 raise WatchdeskError(f"The console could not start on {self.url}. See the error above.")
+        self._cataloguer.start()
 
     def stop(self) -> None:
         self.station.stopping.set()
@@ -81,6 +85,8 @@ class Console:
         if not self._thread.is_alive():
             self._socket.close()
         self.station.clerk.stop(_GRACE_S)
+        if self._cataloguer.is_alive():
+            self._cataloguer.join(_GRACE_S)
 
     def __enter__(self) -> Self:
         self.start()

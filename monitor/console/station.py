@@ -9,6 +9,7 @@ from models.times import now
 from monitor.config.file import Setup
 from monitor.console.accounts import Accounts
 from monitor.console.acknowledgements import Acknowledgements
+from monitor.console.catalogue import Catalogue
 from monitor.console.clerk import Clerk
 from monitor.console.plays import Plays
 from monitor.console.pulse import Pulse
@@ -24,6 +25,7 @@ class Station:
         self.acknowledgements = Acknowledgements(keeper, self.pulse.beat)
         self.clerk = Clerk(self.acknowledgements.retry)
         self.plays = Plays(self.log, self.clerk)
+        self.catalogue = Catalogue(self.log)
         self.accounts = Accounts(self.log)
         self.sessions = Sessions(self.log, self.clerk)
         self.attempts = Attempts()

@@ -39,6 +39,10 @@ class Filter:
 EVERYTHING = Filter()
 
 
+def type_name(kind: type[R]) -> str:
+    return _NAMES[kind]
+
+
 def get(log: Log, kind: type[R], key: object) -> R | None:
     row = log.db.execute(
         "SELECT body FROM records INDEXED BY records_by_key WHERE type = ? AND key = ? AND current",
@@ -184,7 +188,7 @@ def _plan(log: Log, kind: type[R], where: Filter) -> _Plan:
         if value not in (None, ""):
             conditions[f"r.{column} = ?"], index = value, f"records_by_{column}"
     source = f"records r INDEXED BY {index}"
-    words = _search_query(where.words) if where.words and where.words.strip() else None
+    words = search_query(where.words)
     if words and _matches(log, words) < _FEW_MATCHES:
         conditions["search MATCH ?"], words = words, None
         source = "search CROSS JOIN records r INDEXED BY records_by_transmission ON r.transmission = search.rowid"
@@ -207,8 +211,10 @@ def _matches(log: Log, query: str) -> int:
     return int(log.db.execute(counted, (query, _FEW_MATCHES)).fetchone()[0])
 
 
-def _search_query(words: str) -> str:
-    """The user's words as quoted phrases, so that none of them is search syntax."""
+def search_query(words: str | None) -> str | None:
+    """The user's words as quoted phrases, so that none of them is search syntax. None if there are none."""
+    if not words or not words.strip():
+        return None
     pieces = (quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', words))
     phrases = (" ".join(re.findall(r"[^\W_]+", piece)) for piece in pieces)
     return " ".join(f'"{phrase}"' for phrase in phrases if phrase) or '""'

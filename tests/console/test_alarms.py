@@ -1,11 +1,17 @@
 """Which emergencies take over the page, and acknowledging one when the disk has failed."""
 
+import re
 import sqlite3
 from contextlib import contextmanager
 from datetime import timedelta
+from unittest.mock import Mock
+
+import pytest
 
 from models.actions import Correction
 from models.records import AlertRecord, EmergencyRecord
+from models.times import CLOCK
+from monitor.console import screens
 from monitor.console.people import LOCAL
 from monitor.console.views.alarms import alarms
 from monitor.console.views.frame import frame
@@ -66,6 +72,54 @@ def test_a_mayday_that_a_correction_uncovers_sounds(office):
     number = office.say(-600, "Maybe, maybe, Engine 7.")
     office.radio.keeper.correct(number, Correction(by="desk one", text=MAYDAY))
     assert [sound for _, sound in shown(office)] == ["siren"]
+
+
+def test_a_mayday_that_a_correction_uncovers_hours_later_is_shown_without_sound(office, api):
+    number = office.say(-3 * 3600, "Maybe, maybe, Engine 7.")
+    office.say(1700, "Engine 3 available.")
+    api.post(f"/api/transmissions/{number}/correct", json={"text": MAYDAY})
+    assert shown(office) == [("expired", "none")]
+    assert "found by a correction" in api.get("/").text
+    api.post(f"/api/emergencies/{number}/acknowledge")
+    assert shown(office) == []
+
+
+def test_time_and_a_later_correction_do_not_silence_what_has_begun_to_sound(office, monkeypatch):
+    heard, misheard = office.say(1700, MAYDAY), office.say(1750, "Maybe, maybe, Ladder 1.", "fireground")
+    office.radio.keeper.correct(misheard, Correction(by="desk one", text="Mayday, mayday, mayday, Ladder 1."))
+    read = CLOCK.seconds
+    monkeypatch.setattr(CLOCK, "seconds", lambda: read() + 3 * 3600)
+    for number in (heard, misheard):
+        office.radio.keeper.correct(number, Correction(by="desk one", text=f"Mayday, mayday, mayday, Medic {number}."))
+    assert [sound for _, sound in shown(office)] == ["siren", "siren"]
+
+
+@pytest.mark.parametrize("basis", ["air", "guessed"])
+def test_a_guessed_time_is_marked_wherever_it_is_shown(office, api, basis):
+    office.say(1700, "Engine 7, respond to 412 Maple Street for a structure fire.", time_basis=basis)
+    office.say(1790, MAYDAY, time_basis=basis)
+    for path in ("/", "/emergencies", "/incidents/1", "/unit?name=Engine+7"):
+        page = api.get(path).text
+        marks = re.findall(r"(~?)\d\d:\d\d:\d\d</time>", page.partition('id="takeover"')[2])
+        marks += re.findall(r'class="running( guessed)?"', page)
+        assert {bool(mark) for mark in marks} == {basis == "guessed"}, path
+
+
+@pytest.mark.parametrize(("error", "status"), [(sqlite3.OperationalError("disk I/O error"), 503), (KeyError(), 500)])
+def test_a_page_that_fails_still_has_the_emergency_and_says_that_it_is_not_updating(
+    office, api, monkeypatch, error, status
+):
+    office.say(1790, MAYDAY)
+    assert not api.get("/live?screen=board").json()[1]["regions"]["undrawn"].strip()
+    monkeypatch.setitem(screens.SCREENS, "board", screens.Screen(("units",), Mock(side_effect=error)))
+    top, screen = (update["regions"] for update in api.get("/live?screen=board").json())
+    assert 'data-sound="siren"' in top["takeover"]
+    assert "Not updating" in screen["undrawn"]
+    page = api.get("/", headers={"Accept": "text/html", "Connection": "close"})
+    assert page.status_code == status
+    assert 'data-sound="siren"' in page.text
+    assert "Content-Security-Policy" in page.headers
+    assert "try again" in api.get("/").json()["detail"].lower()
 
 
 def test_an_acknowledgement_silences_while_the_disk_is_full_and_is_logged_later(office, api, monkeypatch):

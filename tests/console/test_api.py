@@ -32,6 +32,16 @@ def events(lines):
             fields = {}
 
 
+@pytest.mark.parametrize(("seconds", "paged"), [(1700, ["alert", "emergency"]), (-7200, [])])
+def test_the_stream_marks_as_live_only_the_correction_that_uncovers_a_recent_emergency(office, api, seconds, paged):
+    number = office.say(seconds, "Maybe, maybe, Engine 7.")
+    for text in (MAYDAY, f"{MAYDAY} Side Charlie."):
+        api.post(f"/api/transmissions/{number}/correct", json={"text": text})
+    found = list(events(api.get("/api/events?after=0&follow=false&types=alert,emergency").iter_lines()))
+    assert "Side Charlie" in found[-1]["words"]
+    assert sorted(event["type"] for event in found if event["live"]) == paged
+
+
 def test_units_are_in_natural_order_and_a_stale_status_is_unknown(office, api):
     office.say(-13 * 3600, "Engine 10 on scene.")
     office.say(0, "Engine 2 responding.")

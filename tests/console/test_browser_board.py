@@ -138,6 +138,23 @@ def test_search_and_the_channel_filter(office, screen):
     expect(page.get_by_label("Words")).to_have_value("scene")
 
 
+def test_each_channel_has_a_lane_and_they_can_be_put_together(office, screen):
+    work(office.radio)
+    page = screen(office.url)
+    dispatch, fireground = (page.get_by_role("region", name=name, exact=True) for name in ("dispatch", "fireground"))
+    office.say(1750, "Command from Ladder 1, the roof is open.", "fireground")
+    office.say(1760, "Tanker 5 in quarters.")
+    expect(dispatch.locator(".words").first).to_have_text("Tanker 5 in quarters.")
+    expect(fireground.locator(".line")).to_have_count(3)
+    assert dispatch.bounding_box()["y"] == fireground.bounding_box()["y"]
+    page.keyboard.press("j")
+    page.keyboard.press("ArrowRight")
+    expect(fireground.locator(".line").first).to_be_focused()
+    page.get_by_role("link", name="Together").click()
+    expect(page.locator(".lane")).to_have_count(0)
+    expect(page.locator("#traffic .channel-name").nth(1)).to_have_text("fireground")
+
+
 def test_a_reminder_shows_until_it_is_dismissed(office, screen):
     work(office.radio)
     page = screen(office.url)

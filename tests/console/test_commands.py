@@ -1,10 +1,12 @@
 """`watchdesk serve` and `watchdesk account`, run as a user would."""
 
+import io
+
 import pytest
 
 from monitor.console.accounts import Accounts
 from monitor.store.log import Log
-from tests.commands import Command
+from tests.commands import Command, run_here
 from tests.console.office import PASSWORD, address_of
 from tests.traffic import Radio
 
@@ -58,6 +60,22 @@ def test_an_account_s_life(tmp_path):
     run(tmp_path, "account", "role", "Desk One", "supervisor")
     assert run(tmp_path, "account", "list").out.split() == ["desk", "one", "supervisor", "account"]
     assert "No account is left" in run(tmp_path, "account", "remove", "desk one").out
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["list", "remove a", "password a", "role a supervisor", "revoke a", "add a", "add ?", "token a --role chief"],
+)
+def test_a_refused_account_command_leaves_nothing_in_a_mistyped_folder(tmp_path, words, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"short\n")))
+    result = run_here("account", *words.split(), "--data", tmp_path / "slip")
+    assert (result.code, result.err.count("\n")) == (1, 1)
+    assert not (tmp_path / "slip").exists()
+
+
+def test_the_first_account_or_token_says_that_it_began_a_log(tmp_path):
+    assert f"There was no log in {tmp_path}" in run_here("account", "token", "one", "--data", tmp_path).err
+    assert run_here("account", "token", "two", "--data", tmp_path).err == ""
 
 
 def test_serve_says_when_the_folder_held_no_log(tmp_path):

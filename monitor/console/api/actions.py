@@ -21,6 +21,7 @@ from monitor.console.views.frame import DISMISSED
 from monitor.console.views.lines import line_of
 from monitor.store import evidence, queries
 from monitor.store.versions import Change
+from monitor.uncovered import as_news
 
 router = APIRouter(prefix="/api")
 
@@ -65,7 +66,7 @@ def false_alarm(station: Here, person: Operator, id: Number) -> Response:
 @router.post("/statuses")
 def set_status(station: Here, person: Operator, given: GivenStatus) -> Response:
     unit = unit_named(station, given.unit)
-    return _changed(person, station.keeper.act(person.name, "set_status", unit, {"status": given.status}))
+    return _changed(station, person, station.keeper.act(person.name, "set_status", unit, {"status": given.status}))
 
 
 @router.post("/transmissions/{id}/correct")
@@ -80,7 +81,7 @@ def correct(station: Here, person: Operator, id: Number, given: GivenCorrection)
         speaker=unit_named(station, given.speaker) if given.speaker else None,
         statuses=None if given.statuses is None else tuple(statuses),
     )
-    return _changed(person, station.keeper.correct(id, correction))
+    return _changed(station, person, station.keeper.correct(id, correction))
 
 
 @router.post("/transmissions/{id}/confirm")
@@ -112,8 +113,8 @@ def _awaiting(station: Station, number: int) -> tuple[list[StatusRecord], list[S
 
 def _fix_statuses(station: Station, person: Person, number: int, kept: list[StatusRecord]) -> Response:
     statuses = tuple(UnitStatus(record.unit, record.status) for record in kept)
-    return _changed(person, station.keeper.correct(number, Correction(by=person.name, statuses=statuses)))
+    return _changed(station, person, station.keeper.correct(number, Correction(by=person.name, statuses=statuses)))
 
 
-def _changed(person: Person, changes: Sequence[Change]) -> Response:
-    return JSONResponse([event_of(change) for change in changes if visible(change, person)])
+def _changed(station: Station, person: Person, changes: Sequence[Change]) -> Response:
+    return JSONResponse([event_of(as_news(station.log, change)) for change in changes if visible(change, person)])

@@ -18,6 +18,7 @@ from monitor.console.guard import identify
 from monitor.console.people import Person
 from monitor.store import versions
 from monitor.store.versions import Change
+from monitor.uncovered import as_news
 
 router = APIRouter(prefix="/api")
 
@@ -58,7 +59,8 @@ async def _events(request: Request, position: int, wanted: set[str], follow: boo
     station, health_due, unlogged = station_of(request), 0.0, None
 
     def look() -> tuple[Person | None, list[Change], dict[str, object]]:
-        return identify(station, request), versions.changes(station.log, position), health_of(station)
+        changes = [as_news(station.log, change) for change in versions.changes(station.log, position)]
+        return identify(station, request), changes, health_of(station)
 
     with station.pulse.following() as wait:
         while not station.stopping.is_set():

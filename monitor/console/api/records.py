@@ -25,7 +25,7 @@ from monitor.console.people import ROLES
 from monitor.console.station import Station
 from monitor.console.views.moment import Moment
 from monitor.console.views.units import units
-from monitor.store import queries, versions
+from monitor.store import versions
 from monitor.store.queries import Filter
 
 router = APIRouter(prefix="/api", dependencies=[Depends(signed_in(*ROLES))])
@@ -119,9 +119,7 @@ def _page(request: Request, kind: type[Record], where: Filter, page: Page) -> Re
         raise HTTPException(422, "These records have no state to choose by. Leave out `state`.")
     station, newest_first = station_of(request), page.order == "newest"
     with station.log.reading():
-        found = list(
-            queries.find(station.log, kind, where, newest_first=newest_first, limit=page.limit + 1, offset=page.offset)
-        )
+        found = station.catalogue.find(kind, where, newest_first=newest_first, limit=page.limit + 1, offset=page.offset)
         response = _listed(station, found[: page.limit])
     if len(found) > page.limit:
         following = request.url.include_query_params(offset=page.offset + page.limit)

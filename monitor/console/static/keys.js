@@ -48,6 +48,7 @@ function command(key, target) {
   if (key === "u") return listenToUnsure(line);
   if (key === "s") return visit("/unit", { inDrawer: true });
   if (key.startsWith("arrow") && target.matches(".choice")) return pickChoice(target, key);
+  if (line?.closest(".lane") && (key === "arrowleft" || key === "arrowright")) return pickLane(line, key === "arrowleft" ? -1 : 1);
   if (Object.hasOwn(PAGES, key)) return visit(PAGES[key]);
   const name = CSS.escape(key);
   const control =
@@ -63,6 +64,12 @@ function pick(selector, current, step) {
   const line = at < 0 ? lines[0] : (lines[at + step] ?? current);
   line?.focus();
   return line;
+}
+
+function pickLane(line, step) {
+  const newest = [...document.querySelectorAll(".lane .line:first-child")];
+  newest[newest.indexOf(line.parentElement.firstElementChild) + step]?.focus();
+  return true;
 }
 
 // Nothing is picked for the operator, so C and X only ever answer for the clip that they chose.

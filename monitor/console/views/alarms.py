@@ -1,15 +1,16 @@
 """The emergencies that take over the top of every page."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Literal
 
 from models.health import Health
-from models.names import LEVEL_RANK
+from models.names import LEVEL_RANK, TimeBasis
 from models.records import AlertRecord, EmergencyRecord, IncidentRecord, TransmissionRecord
 from monitor.console.views.moment import Moment
 from monitor.store import evidence, queries
 from monitor.store.queries import Filter
+from monitor.uncovered import is_recent, uncovered_at
 
 # An emergency that ended with nobody at the console still sounds, for this long.
 SOUNDS_FOR = timedelta(hours=24)
@@ -21,13 +22,15 @@ _MOST_OLD = 3
 class Alarm:
     emergency: EmergencyRecord
     logged: bool = True
-    recorded: bool = False  # found in an old recording, so nobody is in danger now
+    recorded: bool = False  # found in an old recording, or by a correction long after, so nobody is in danger now
     has_clip: bool = False
     transcribed: bool = True  # False for an early alert
     behind: bool = False  # later traffic on its channel is waiting to be read
     incident: IncidentRecord | None = None
     latest: TransmissionRecord | None = None
     steps: tuple[str, ...] = ()
+    time_basis: TimeBasis = "air"
+    uncovered: datetime | None = None  # when a correction brought it out
 
     @property
     def waiting(self) -> bool:
@@ -98,20 +101,24 @@ def _logged(moment: Moment) -> list[Alarm]:
     found = []
     for emergency in map(station.acknowledgements.applied, candidates):
         recorded = not queries.heard_live(log, emergency) and not just_now <= emergency.time <= moment.now + SOUNDS_FOR
+        uncovered = None if recorded else uncovered_at(log, emergency)
+        silent = recorded or (uncovered is not None and not is_recent(log, emergency, uncovered))
         if emergency.state == "open":
-            wanted = not (recorded and emergency.acknowledged)
+            wanted = not (silent and emergency.acknowledged)
         else:
             wanted = emergency.acknowledged is None and emergency.level == "emergency" and not recorded
         if wanted and emergency.part_of is None:
-            found.append(_described(moment, emergency, recorded))
+            found.append(_described(moment, emergency, silent, uncovered))
     return found
 
 
-def _described(moment: Moment, emergency: EmergencyRecord, recorded: bool) -> Alarm:
+def _described(moment: Moment, emergency: EmergencyRecord, recorded: bool, uncovered: datetime | None) -> Alarm:
     log, is_open = moment.log, emergency.state == "open"
     return Alarm(
         emergency,
         recorded=recorded,
+        time_basis=moment.basis_of(emergency.id),
+        uncovered=uncovered,
         has_clip=evidence.clip(log, emergency.id) is not None,
         transcribed=queries.get(log, TransmissionRecord, emergency.id) is not None,
         behind=any(each.channel == emergency.channel and each.state == "behind" for each in moment.health.channels),

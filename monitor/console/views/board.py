@@ -1,31 +1,23 @@
 """The main screen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import timedelta
 
-from models.health import ChannelHealth
 from models.records import IncidentRecord, StatusRecord, TransmissionRecord
-from monitor.console.views.alarms import Alarm
 from monitor.console.views.frame import Frame
-from monitor.console.views.lines import Line, line_of, lines_of, waiting_lines
+from monitor.console.views.lines import Line, line_of
 from monitor.console.views.moment import Moment
+from monitor.console.views.traffic import Channel as Channel
+from monitor.console.views.traffic import traffic
 from monitor.console.views.units import Unit, latest_on, units
 from monitor.store import queries
 from monitor.store.queries import Filter
 
-_LINES = 60
 _MOST_INCIDENTS = 50
 _MOST_UNKNOWN = 60
 _MOST_UNSURE = 3
 # An incident is found by its start, and may run for days.
 _LONGEST_INCIDENT = timedelta(days=3)
-
-
-@dataclass(frozen=True, slots=True)
-class Channel:
-    name: str
-    health: ChannelHealth | None  # None: it is in the log, and is not being listened to
-    held_for: Alarm | None
 
 
 def board(moment: Moment, frame: Frame, channel: str) -> dict[str, object]:
@@ -35,18 +27,18 @@ def board(moment: Moment, frame: Frame, channel: str) -> dict[str, object]:
     everyone = units(moment)
     placed = _placed(everyone, incidents)
     awaiting = Filter(state="review", since=moment.horizon)
+    grave = [alarm for alarm in reversed(frame.alarms) if alarm.holds_the_air]
+    endangered = {alarm.emergency.incident: alarm for alarm in grave}
     return {
         "groups": _groups(placed),
         "unknown": _unknown(everyone),
-        "in_trouble": {alarm.emergency.unit: alarm for alarm in reversed(frame.alarms) if alarm.holds_the_air},
+        "in_trouble": {alarm.emergency.unit: alarm for alarm in grave},
+        "endangered": endangered,
         "doubted": {status.unit: status.status for status in queries.find(log, StatusRecord, awaiting)},
-        "incidents": {incident.id: incident for incident in incidents},
+        "incidents": {each.id: each for each in sorted(incidents, key=lambda each: each.id not in endangered)},
         "crews": {incident.id: latest_on(incident) for incident in incidents},
         "unsure": unsure_lines(moment, awaiting, _MOST_UNSURE),
-        "channels": _channels(moment, frame),
-        "channel": channel,
-        "lines": _traffic(moment, channel),
-    }
+    } | traffic(moment, frame, channel)
 
 
 def unsure_lines(moment: Moment, period: Filter, limit: int) -> list[Line]:
@@ -58,17 +50,6 @@ def unsure_lines(moment: Moment, period: Filter, limit: int) -> list[Line]:
             break
     found = (queries.get(moment.log, TransmissionRecord, number) for number in numbers)
     return [line_of(moment.log, heard) for heard in found if heard]
-
-
-def _traffic(moment: Moment, channel: str) -> list[Line]:
-    log = moment.log
-    # In this order, so that one which is transcribed between the two looks is not missed by both.
-    lines = waiting_lines(log, channel, _LINES)
-    lines += lines_of(
-        log, queries.find(log, TransmissionRecord, Filter(channel=channel), newest_first=True, limit=_LINES)
-    )
-    once = {line.heard.id: line for line in lines}
-    return sorted(once.values(), key=lambda line: (line.heard.time, line.heard.id), reverse=True)[:_LINES]
 
 
 def _placed(everyone: list[Unit], incidents: list[IncidentRecord]) -> list[Unit]:
@@ -101,14 +82,3 @@ def _unknown(everyone: list[Unit]) -> tuple[list[Unit], int]:
     latest = sorted(unknown, key=lambda unit: unit.since.timestamp() if unit.since else 0, reverse=True)
     shown = {unit.unit for unit in latest[:_MOST_UNKNOWN]}
     return [unit for unit in unknown if unit.unit in shown], len(unknown)
-
-
-def _channels(moment: Moment, frame: Frame) -> list[Channel]:
-    held = {alarm.emergency.channel.casefold(): alarm for alarm in reversed(frame.alarms) if alarm.holds_the_air}
-    healths = {health.channel.casefold(): health for health in moment.health.channels}
-    names = {key: health.channel for key, health in healths.items()}
-    for name in queries.channels(moment.log):
-        lately = Filter(channel=name, since=moment.horizon)
-        if name.casefold() not in names and list(queries.find(moment.log, TransmissionRecord, lately, limit=1)):
-            names[name.casefold()] = name
-    return [Channel(name, healths.get(key), held.get(key)) for key, name in names.items()]

@@ -1,5 +1,6 @@
 """What is on top of every page: the emergencies, and whatever is wrong with Watchdesk itself."""
 
+import logging
 import sqlite3
 from dataclasses import dataclass
 
@@ -33,13 +34,25 @@ class Frame:
 
 
 def frame(moment: Moment) -> Frame:
-    troubles = _troubles(moment.health)
+    """It never fails, so the page that tells of an error has it too."""
+    troubles, found = _troubles(moment.health), unlogged_alarms(moment)
     try:
+        found = alarms(moment)
         unsure = queries.count(moment.log, StatusRecord, Filter(state="review", since=moment.horizon))
-        return Frame(alarms(moment), troubles, reminders_due(moment), unsure)
-    except sqlite3.Error as error:
-        unread = Trouble("log", "The log cannot be read", f"{error}. This page is out of date. Check the disk.")
-        return Frame(unlogged_alarms(moment), [unread, *troubles], [], 0)
+        return Frame(found, troubles, reminders_due(moment), unsure)
+    except Exception as error:  # whatever broke, the emergencies that could be read must still be shown
+        unread = Trouble(
+            "log", "The log cannot be read", f"{reason_for(error)}. This page is out of date. Check the disk."
+        )
+        return Frame(found, [unread, *troubles], [], 0)
+
+
+def reason_for(error: Exception) -> str:
+    """For a banner. An error that is not the database's is ours, and its traceback is printed."""
+    if isinstance(error, sqlite3.Error):
+        return str(error)
+    logging.getLogger(__name__).error("A page could not be drawn.", exc_info=error)
+    return type(error).__name__
 
 
 def reminders_due(moment: Moment) -> list[ReminderRecord]:

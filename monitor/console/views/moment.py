@@ -5,10 +5,11 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from models.health import Health
+from models.names import TimeBasis
 from models.records import TransmissionRecord
 from monitor.console.people import Person
 from monitor.console.station import Station
-from monitor.store import queries
+from monitor.store import evidence, queries
 from monitor.store.log import Log
 
 
@@ -26,6 +27,11 @@ class Moment:
     @property
     def log(self) -> Log:
         return self.station.log
+
+    def basis_of(self, transmission: int | None) -> TimeBasis:
+        """How sure a transmission's time is, and so the time of whatever came of it."""
+        received = None if transmission is None else evidence.transmission(self.log, transmission)
+        return received.time_basis if received else "air"
 
     @cached_property
     def last_traffic(self) -> datetime | None:
