@@ -20,6 +20,7 @@ from models.records import TransmissionRecord
 from models.times import now
 from monitor.config.console import ConsoleSettings
 from monitor.config.file import Config, Setup
+from monitor.console.paging import PAGE
 from monitor.console.server import Console
 from monitor.keeping.keeper import Keeper
 from monitor.store import queries
@@ -31,6 +32,7 @@ REPEATS = 7
 
 def requests(days: int) -> dict[str, str]:
     middle = str((now() - timedelta(days=days // 2)).date())
+    far = days * A_DAY // 2
     searches = {
         "a word in no line": {"words": "zebra"},
         "a rare word": {"words": "trapped"},
@@ -45,7 +47,43 @@ def requests(days: int) -> dict[str, str]:
         "a word never said on the channel": {"words": "responding", "channel": "tac 1"},
         "a unit never heard on the channel": {"unit": "Medic 4", "channel": "tac 1"},
         "words, unit, channel and time": {"words": "scene", "unit": "Engine 7", "channel": "dispatch", "until": middle},
+        "a common word never said on the busiest channel": {"words": "command", "channel": "dispatch"},
+        "the commonest word, never said on the channel": {"words": "medic", "channel": "tac 1"},
+        "a common word that the unit never says": {"words": "transporting", "unit": "Engine 7"},
+        "the commonest word, a unit and a channel that never meet": {
+            "words": "medic",
+            "unit": "Engine 7",
+            "channel": "tac 1",
+        },
+        "a word found only long ago, and a unit": {"words": OLD_WORD, "unit": "Medic 4"},
+        "a word found only long ago, and the busiest channel": {"words": OLD_WORD, "channel": "dispatch"},
+        "a word found only long ago, in the later half": {"words": OLD_WORD, "since": middle},
+        "common words that never meet": {"words": "responding scene"},
+        "common words that are never a phrase": {"words": '"to medic"'},
+        "a whole sentence of common words": {"words": "we are in the back bedroom with the patient"},
+        "page 2 of a common word": {"words": "responding", "offset": PAGE},
+        "page 21 of a common word, a unit and a channel": {
+            "words": "scene",
+            "unit": "Medic 4",
+            "channel": "dispatch",
+            "offset": 20 * PAGE,
+        },
+        "far into the commonest word": {"words": "medic", "offset": far},
+        "far into a channel": {"channel": "dispatch", "offset": far},
+        "far into everything": {"offset": far},
     }
+    lists = (
+        "transmissions?words=medic&limit=1000",
+        "transmissions?words=command&channel=dispatch&order=oldest",
+        f"transmissions?words={OLD_WORD}&unit=Engine+7&limit=1000&offset=1000",
+        f"transmissions?limit=1000&offset={far}",
+        "statuses?words=command",
+        "statuses?unit=Medic+4&channel=tac+1",
+        "statuses?words=medic&state=review",
+        "findings?words=medic",
+        "alerts?words=medic&channel=dispatch",
+        f"incidents?channel=dispatch&until={middle}&limit=1000",
+    )
     return {
         "Main screen": "/",
         "Main screen, one channel": "/?channel=tac+1",
@@ -55,6 +93,7 @@ def requests(days: int) -> dict[str, str]:
         "Unsure statuses": "/unsure",
         "Emergencies": "/emergencies",
         "/api/units": "/api/units",
+        **{f"/api/{asked}": f"/api/{asked}" for asked in lists},
     }
 
 
@@ -68,13 +107,17 @@ def measure(folder: Path) -> bool:
         Console(setup, Keeper(log, load_profile("plain"))) as console,
         httpx.Client(base_url=console.url, timeout=120, trust_env=False) as client,
     ):
+        began = time.perf_counter()
+        console.station.catalogue.catch_up()
+        print(f"| Reading the catalogue, once at the start | | {1000 * (time.perf_counter() - began):.0f} | | |")
         for name, url in requests(stored // A_DAY).items():
             times, worked = [], []
             for _ in range(REPEATS):
                 began, used = time.perf_counter(), time.process_time()
-                lines = client.get(url).raise_for_status().text.count('<li class="line')
+                answer = client.get(url).raise_for_status()
                 times.append(1000 * (time.perf_counter() - began))
                 worked.append(1000 * (time.process_time() - used))
+            lines = len(answer.json()) if url.startswith("/api") else answer.text.count('<li class="line')
             medians.append(statistics.median(times))
             print(
                 f"| {name} | {lines} | {times[0]:.0f} | {medians[-1]:.0f} | {statistics.median(worked):.0f} |",

@@ -6,14 +6,11 @@ its transcripts go through Watchdesk's parser and board, so that only the hearin
 
 import argparse
 import json
-import os
 import re
 import runpy
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -24,7 +21,7 @@ from asr.model_store import ensure_model
 from benchmarks.live_listener import Listener
 from benchmarks.recognition_stock import Stock, run_stock
 from benchmarks.recognition_words import word_error
-from benchmarks.timing import WATCHDESK
+from benchmarks.timing import WATCHDESK, measured
 from models.audio import RATE
 from models.names import EMERGENCY_KINDS
 from monitor.store import evidence
@@ -90,6 +87,9 @@ class Comparison:
         for who, delays in (("Watchdesk", ours), ("stock", theirs))[: 1 + self._with_stock]:
             each = " ".join(f"{delay:.1f}" for delay in delays)
             print(f"{name}, {who}: median {statistics.median(delays):.1f} s from key-up to alert ({each})")
+        if self._with_stock:
+            shares = " ".join(f"{mine / other:.2f}" for mine, other in zip(ours, theirs, strict=True))
+            print(f"{name}: as a share of stock's, {shares}")
 
     def words(self) -> None:
         folder = self._shared / "real" / "p25"
@@ -144,22 +144,15 @@ class Comparison:
             return Processed(self._process(transcript, header["profile"]).records, stock.seconds, stock.peak_mb)
 
     def _process(self, path: Path, profile: str, *more: str) -> Processed:
-        with tempfile.TemporaryDirectory() as data, tempfile.TemporaryFile() as output:
-            options = ["--profile", profile, "--model", str(self._model), "--data", data, "--json", *more]
-            began = time.perf_counter()
-            process = subprocess.Popen([*WATCHDESK, "process", str(path), *options], stdout=output)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - began
-            process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
-                sys.exit(f"watchdesk process {path} failed.")
-            output.seek(0)
-            records = [json.loads(line) for line in output]
+        with tempfile.TemporaryDirectory() as data:
+            options = ["--profile", profile, "--model", self._model, "--data", data, "--json", *more]
+            with measured([*WATCHDESK, "process", path, *options]) as (run, output):
+                records = [json.loads(line) for line in output]
             with Log(Path(data)) as log:
                 for record in records:
                     if record["type"] == "transmission":
                         record["origin"] = evidence.transmission(log, record["id"]).origin
-            return Processed(records, seconds, usage.ru_maxrss / 1024)
+            return Processed(records, run.seconds, run.peak_mb)
 
 
 def _seconds_in(path: Path) -> float:

@@ -1,8 +1,6 @@
 """Stock faster-whisper on clips that are already cut, in a process of its own so that its memory can be measured."""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -12,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.timing import measured
 from models.audio import Samples
 
 
@@ -24,18 +23,11 @@ class Stock:
 
 
 def run_stock(model: Path, clips: Sequence[Samples]) -> Stock:
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as output:
+    with tempfile.TemporaryDirectory() as scratch:
         np.savez(saved := Path(scratch, "clips.npz"), *clips)
-        began = time.perf_counter()
-        process = subprocess.Popen([sys.executable, "-m", __name__, model, saved], stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            sys.exit("Stock faster-whisper failed.")
-        output.seek(0)
-        rows = [json.loads(line) for line in output]
-    return Stock([text for text, _ in rows], [each for _, each in rows], seconds, usage.ru_maxrss / 1024)
+        with measured([sys.executable, "-m", __name__, model, saved]) as (run, output):
+            rows = [json.loads(line) for line in output]
+    return Stock([text for text, _ in rows], [each for _, each in rows], run.seconds, run.peak_mb)
 
 
 def main(model: str, saved: str) -> None:

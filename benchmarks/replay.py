@@ -46,10 +46,11 @@ def traffic(chance: random.Random) -> Iterator[tuple[float, str]]:
         at = incident * 240.0
         while waiting and waiting[0][0] < at:
             yield heapq.heappop(waiting)
+        number = incident % 800 + 1  # the units change, so that the parser has no line in its memory
         script = list(_FIRE if chance.random() < 0.3 else _MEDICAL)
         if len(script) == len(_FIRE) and chance.random() < 0.02:
             script[7:7] = _MAYDAY
-        names = {kind: f"{kind.title()} {incident % 40 + 1}" for kind in ("engine", "ladder", "medic")}
+        names = {kind: f"{kind.title()} {number}" for kind in ("engine", "ladder", "medic")}
         address = f"{chance.randint(1, 9999)} {chance.choice(_STREETS)}"
         for line in script:
             heapq.heappush(waiting, (at, line.format(address=address, **names)))

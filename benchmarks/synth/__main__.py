@@ -52,6 +52,7 @@ def _drills() -> dict[str, Drill]:
         drills[f"emergency-{profile}-{kind}"] = Drill(profile, kind, partial(traffic.emergencies, profile), False)
     drills["quiet-near-misses"] = Drill("el-paso", "clean", traffic.near_misses)
     drills["quiet-near-misses-digital"] = Drill("el-paso", "digital", traffic.near_misses)
+    drills["quiet-near-misses-fireground"] = Drill("el-paso", "fireground", traffic.near_misses)
     drills["quiet-no-speech"] = Drill("el-paso", "clean", None)
     statuses: tuple[tuple[str, radio.Condition, int], ...] = (
         ("plain", "clean", 3),
@@ -60,6 +61,7 @@ def _drills() -> dict[str, Drill]:
         ("el-paso", "clean", 2),
         ("el-paso", "weak", 2),
         ("el-paso", "digital", 3),
+        ("el-paso", "fireground", 2),
         ("capital", "digital", 1),
         ("rutland", "weak", 1),
         ("mabas", "clean", 2),
