@@ -52,6 +52,17 @@ class View:
         """The likeliest way to go on from `start`, a token at a time."""
         return self.wordings(_GREEDY, start=start)[0]
 
+    def scored(self, texts: Sequence[str]) -> list[Wording]:
+        """How well the sound bears out each text, however unlikely."""
+        vocabulary = self._vocabulary
+        spelled = [vocabulary.encode(text)[: self._most_tokens - 1] for text in texts]
+        scores = self._lattice.scores([(self._opening, (*tokens, vocabulary.end)) for tokens in spelled])
+        return [
+            Wording(tokens, text, sum(parts), "".join(f" {word}" for word in re.findall(r"[^\W_]+", text.lower())))
+            for tokens, parts in zip(spelled, scores, strict=True)
+            for text in [vocabulary.text(tokens).strip()]
+        ]
+
     def sightings(self, along: Wording, phrases: Sequence[str], floor: float = HOPELESS) -> list[Sighting]:
         transcript = along.tokens[: self._most_tokens - 16]
         return sight(self._lattice, self._vocabulary, self._opening, transcript, phrases, floor)

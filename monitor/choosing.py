@@ -7,12 +7,14 @@ is plainly heard.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from asr.listening import Word
 from asr.search import Hints, Wording
 from models.profile import Profile
 from models.reading import Party, Reading, StatusReport
 from models.traffic import Expected, Hearing, Span
+from parsers.particulars import sound_alike
 
 _NEXT_STEP = 4.0  # a unit on the board says what it is likely to say, or has its last report read back
 _ON_THE_BOARD = 2.0
@@ -26,6 +28,8 @@ _MOST_HINTED = 200
 _SURE = 0.8  # the share of the probability that a unit or status needs
 _SURE_NUMBER = 0.6  # lower, as the other ways to write the same number count against it
 _UNSUPPORTED = -7.0  # words that the sound gives less than this are a guess, whatever expects them
+_RULED_OUT = 7.0  # how much better the sound must fit a stranger than an expected unit with a like name
+_MOST_MISTAKEN = 4
 _UNSURE_WORD = math.log(0.3)
 
 
@@ -59,6 +63,19 @@ class Context:
         ]
         return sorted(candidates, key=lambda candidate: -candidate.weight)
 
+    def with_expected_units(self, reading: Reading) -> list[str]:
+        """The same words, with a stranger's name changed to a like one that was expected to say them."""
+        text = reading.text
+        changed = [
+            text[: unit.span.start] + name + text[unit.span.end :]
+            for report in reading.statuses
+            if (unit := self._stranger(report))
+            for name in self._expected
+            if _mistakable(unit.name, name)
+        ]
+        fitting = (one for one in changed[:_MOST_HINTED] if any(map(self._is_foreseen, self._parse(one).statuses)))
+        return list(islice(fitting, _MOST_MISTAKEN))
+
     def doubts(self, candidates: Sequence[Candidate], words: Sequence[Word]) -> tuple[Span, ...]:
         """What is unsure in the first candidate, whose `words` these are."""
         best = candidates[0]
@@ -78,7 +95,8 @@ class Context:
                 digits = [word for word in words if word.span.of(best.wording.text)[-1].isdigit()]
                 number = _with_lean(_score(digits, unit.span), self._unit_lean(report))
                 sure = same >= _SURE and number >= _SURE_NUMBER and _score(words, unit.span) > _UNSUPPORTED
-                verdicts.append((unit.span, sure and not self._is_a_fragment(unit)))
+                suspect = self._is_a_fragment(unit) or self._may_be_another(report, candidates)
+                verdicts.append((unit.span, sure and not suspect))
         judged = [span for span, _ in verdicts] + [report.span for report in best.reading.statuses]
         doubts = {span for span, sure in verdicts if not sure}
         doubts |= {
@@ -91,8 +109,29 @@ class Context:
         if not reading.statuses:
             return bool(hearing.doubts)
         spans = [span for one in reading.statuses for span in (one.span, one.unit.span if one.unit else one.span)]
-        foreseen = all(self._unit_lean(report) >= _NEXT_STEP for report in reading.statuses)
-        return any(map(hearing.doubted, spans)) or (bool(hearing.alternatives) and not foreseen)
+        if any(map(hearing.doubted, spans)):
+            return True
+        foreseen = all(map(self._is_foreseen, reading.statuses))
+        return not foreseen and bool(hearing.alternatives or self.with_expected_units(reading))
+
+    def _is_foreseen(self, report: StatusReport) -> bool:
+        return self._unit_lean(report) >= _NEXT_STEP
+
+    def _stranger(self, report: StatusReport) -> Party | None:
+        """The report's unit, if nothing is known of it. In a page that is no surprise."""
+        unit = report.unit
+        known = unit is None or unit.name in self._expected or unit.name in self._profile.roster
+        return None if known or report.status == "dispatched" else unit
+
+    def _may_be_another(self, report: StatusReport, candidates: Sequence[Candidate]) -> bool:
+        stranger, best = self._stranger(report), candidates[0]
+        return stranger is not None and any(
+            other.unit and self._is_foreseen(other) and _mistakable(stranger.name, other.unit.name)
+            for candidate in candidates
+            if is_in_the_running(candidate.wording, best.wording)
+            for other in candidate.reading.statuses
+            if not any(own.unit and other.unit and own.unit.name == other.unit.name for own in best.reading.statuses)
+        )
 
     def _is_a_fragment(self, unit: Party) -> bool:
         """Where units are numbered by the hundred, one of another length is a part, or two run together."""
@@ -120,6 +159,15 @@ class Context:
             return _ON_THE_BOARD if known.status in (*_FREE, "dispatched") else listed
         repeated = report.status == known.status and known.age_s < _REPEATED_WITHIN_S
         return _NEXT_STEP if repeated or report.by_last_status or report.status in known.likely_next else _ON_THE_BOARD
+
+
+def is_in_the_running(wording: Wording, best: Wording) -> bool:
+    return wording.score > best.score - _RULED_OUT
+
+
+def _mistakable(name: str, other: str) -> bool:
+    """A name that only lacks the other's type or department is the same unit, and no mishearing."""
+    return name.count(" ") == other.count(" ") and sound_alike(name, other)
 
 
 def _score(words: Sequence[Word], span: Span) -> float:

@@ -23,7 +23,7 @@ from models.audio import RATE, Samples
 from models.profile import Profile
 from models.reading import Reading
 from models.traffic import Expected, Hearing, Span, Spot
-from monitor.choosing import Candidate, Context
+from monitor.choosing import Candidate, Context, is_in_the_running
 from monitor.emergency_ear import EmergencyEar, emergencies_in
 
 _Bare = Callable[[], tuple[View, Wording]]  # the reading with no prompt at all, made only if it is needed
@@ -90,6 +90,8 @@ class Transcriber:
             return hearing
         wordings = [candidate.wording for candidate in first.candidates]
         wordings += first.view.wordings(_WITH_THE_BOARD, context.hints())
+        others = first.view.scored(context.with_expected_units(reading))
+        wordings += [other for other in others if is_in_the_running(other, wordings[0])]
         distinct = {wording.words: wording for wording in sorted(wordings, key=lambda wording: wording.score)}
         candidates = [one for one in context.rank(list(distinct.values())) if not emergencies_in(one.reading)]
         return self._written(hearing, context, first.view, candidates) if candidates else hearing

@@ -49,6 +49,30 @@ def test_the_board_does_not_outweigh_a_plain_word():
     )
 
 
+def test_a_stranger_is_doubted_if_the_sound_half_fits_an_expected_unit():
+    scores = {"Engine 60, on scene.": -0.1, "Engine 16, on scene.": -6.5}
+    assert choose(scores, RESPONDING) == ("Engine 60, on scene.", ["Engine 60"])
+    assert choose(scores, Expected("Engine 16", "in_quarters", 90, ("responding",)))[1] == []
+    assert choose(scores, RESPONDING, Expected("Engine 60", "available", 900, ("in_quarters",)))[1] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "others"),
+    [
+        ("Dispatch, Engine 18, on scene.", ["Dispatch, Engine 16, on scene."]),
+        ("Medic 16, on scene.", ["Engine 16, on scene."]),
+        ("Medic 4, on scene.", []),
+        ("Engine 16, on scene.", []),
+        ("16, on scene.", []),
+        ("Engine 18, in quarters.", []),
+        ("Engine 18, respond to 12 Mill Road for a fall.", []),
+    ],
+)
+def test_the_expected_units_that_a_stranger_may_be(text, others):
+    parse = parser_for(PLAIN).parse
+    assert Context(PLAIN, parse, [RESPONDING]).with_expected_units(parse(text)) == others
+
+
 def test_two_expected_units_that_sound_alike_stay_unsure():
     assert choose(CLOSE, RESPONDING, Expected("Engine 60", "responding", 5, ("on_scene",)))[1] == ["Engine 60"]
 

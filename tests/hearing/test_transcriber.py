@@ -90,7 +90,17 @@ def test_the_board_never_puts_its_unit_in_place_of_a_plain_one(transcriber):
     settled = transcriber.settle(
         samples, transcriber.hear(samples), [Expected("Engine 11", "responding", 9, ("on_scene",))]
     )
-    assert letters_of(settled.text) == "engine7isonscene"
+    assert (letters_of(settled.text), settled.doubts) == ("engine7isonscene", ())
+
+
+def test_an_expected_unit_is_weighed_against_the_sound_though_the_search_misses_it(transcriber, monkeypatch):
+    monkeypatch.setattr("monitor.choosing._RULED_OUT", 40)
+    samples = clip("engine-7-on-scene")
+    settled = transcriber.settle(
+        samples, transcriber.hear(samples), [Expected("Engine 42", "responding", 9, ("on_scene",))]
+    )
+    assert [span.of(settled.text) for span in settled.doubts] == ["Engine 7"]
+    assert "Engine 42" in settled.alternatives[-1]
 
 
 def test_settling_is_the_same_wherever_the_clip_was_heard(transcriber):
