@@ -162,7 +162,8 @@ def _is_addressed(said: Utterance, party: Mention, at: int) -> bool:
         return True
     if party.party.kind == "centre":
         answers = any(said.mark_from(name, at) for name in ("go_ahead", "centre_says"))
-        return not answers and not (said.runs_on(at) and said.mark_from("acknowledges", at))
+        of_itself = said.runs_on(at) or said.word(at) == "copies"  # whatever comma the recogniser puts before that
+        return not answers and not (of_itself and said.mark_from("acknowledges", at))
     if said.mark_from("no_mood", at) or (said.mark_from("show", at) and not said.mark_from("listener", at)):
         return False
     if any(said.mark_from(name, at) for name in ("go_ahead", "listener", "addresses", "sends")):

@@ -2,7 +2,7 @@
 
 from parsers.lexicon import Name
 from parsers.numbers import runs
-from parsers.unit_signs import is_bound_for
+from parsers.unit_signs import follows_going, is_bound_for
 from parsers.utterance import Utterance
 from parsers.words import Gap, is_contraction
 
@@ -118,7 +118,7 @@ def _house_number(said: Utterance, end: int) -> tuple[int, str]:
     for start in range(max(0, end - 6), end):
         if not said.is_number(start) or not said.is_free(start, end):
             continue
-        if gap == Gap.COMMA and not is_bound_for(said, start):
+        if gap == Gap.COMMA and not (is_bound_for(said, start) or follows_going(said, start)):
             continue
         if value := next((value for stop, value in runs(said.words, start) if stop == end), ""):
             labelled = said.name_to("numbered", start) and said.runs_on(start)

@@ -52,6 +52,11 @@ def is_bound_for(said: Utterance, at: int) -> bool:
     return said.word(at - 1) == "to" and said.runs_on(at) and said.word(at - 2) in _GOES
 
 
+def follows_going(said: Utterance, at: int) -> bool:
+    """ "410 respond 268": the recogniser loses a "to" easily."""
+    return at > 1 and said.runs_on(at) and said.word(at - 1) in _GOES and said.is_number(at - 2)
+
+
 def status_follows(said: Utterance, at: int, directly: bool = False) -> bool:
     if directly and said.gap(at) == Gap.STOP:
         return False
