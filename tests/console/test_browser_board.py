@@ -195,7 +195,8 @@ def test_every_page_fits_each_screen_with_the_acknowledge_button_in_sight(office
     work(office.radio)
     office.say(1790, MAYDAY)
     page = screen(office.url)
-    spilling = "[...document.querySelectorAll('body, main, #takeover')].filter(e => e.scrollWidth > e.clientWidth)"
+    parts = "[...document.querySelectorAll('body, main, #takeover, .bar nav')]"
+    spilling = f"{parts}.filter(e => e.scrollWidth > e.clientWidth)"
     for path in ("/", "/incidents", "/incidents/7", "/unsure", "/emergencies", "/search", "/transmissions/7", "/unit"):
         assert page.goto(office.url + path).ok
         for width, height in ((360, 740), (820, 1180), (1366, 768)):
