@@ -62,6 +62,7 @@ class Spot:
     phrase: str
     score: float
     refers_back: bool = False  # as in "copy your Mayday"
+    trailing: bool = False  # other words lead up to it and the sound ends with it, so a cut may have made it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Listening to one clip for emergencies: the spotter's evidence, read by the parser."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -14,7 +15,9 @@ from models.audio import Samples
 from models.names import EMERGENCY_KINDS, AlertKind
 from models.profile import Profile
 from models.reading import Reading
-from models.traffic import Spot
+from models.traffic import Span, Spot
+
+_WORD = re.compile(r"[^\W_]+")
 
 
 def emergencies_in(reading: Reading) -> set[AlertKind]:
@@ -88,5 +91,11 @@ class EmergencyEar:
                 level = one.level if any(alert.level == "emergency" for alert in said) else "possible"
                 if level == "emergency" or one.kind not in spots:
                     refers_back = all(alert.refers_back for alert in said)
-                    spots[one.kind] = Spot(one.kind, level, one.phrase, round(one.score, 2), refers_back)
+                    trailing = all(_is_trailing(alert.span, reading.text) for alert in said)
+                    spots[one.kind] = Spot(one.kind, level, one.phrase, round(one.score, 2), refers_back, trailing)
         return tuple(spots.values())
+
+
+def _is_trailing(span: Span, text: str) -> bool:
+    """A last word that is cut in two can be read as two words."""
+    return bool(_WORD.search(text[: span.start])) and len(_WORD.findall(text[span.end :])) < 2

@@ -12,6 +12,7 @@ _CLIPS = {
     "engine-7-on-scene": (Voice("piper", "ljspeech"), "Engine 7 is on scene."),
     "medic-4-available": (Voice("piper", "ljspeech"), "Medic 4, available."),
     "clear": (Voice("piper", "ljspeech", speed=1.2), "Clear."),
+    "firefighter-down": (Voice("piper", "ljspeech"), "Command, we have a firefighter down on the second floor."),
     "mayday": (Voice("piper", "ljspeech"), "Mayday, mayday, mayday, Engine 7, trapped on the second floor."),
 }
 

@@ -1,88 +1,18 @@
-"""The live service in this process, fed by hand, so that a test can hold or break one part of it."""
+"""The live service under overload, faults and changes of the clock."""
 
 import threading
 import time
-from contextlib import contextmanager
 from datetime import datetime, timedelta
-from itertools import count
 
-import numpy as np
 import pytest
 
 from models import times
-from models.audio import RATE, Block, Call
-from models.codec import to_dict
+from models.audio import RATE, Block
 from models.times import SteadyClock, now
-from models.traffic import Spot
-from monitor.config.file import load_setup
-from monitor.keeping.keeper import Keeper
 from monitor.live import spotting, transcribing
-from monitor.live.service import Service
-from monitor.store.log import Log
-from monitor.terminal.news import is_news
 from tests.commands import of_type, until
+from tests.live_service import Held, listening
 from tests.scripted import MAYDAY, PAGE, Scripted, silence, voice, words_in
-
-
-class Idle:
-    channels = ("dispatch",)
-
-    def run(self, sink, stop):
-        sink.connected("dispatch")
-        stop.wait()
-
-
-class Live:
-    def __init__(self, data, load, **options):
-        setup = load_setup(data=data)
-        self.records, self._keys = [], count()
-        self.service = Service(setup, Keeper(Log(data), setup.profile, live=True), [Idle()], load, self, **options)
-        self.receiver = self.service.receiver
-
-    def show(self, changes):
-        self.records += [to_dict(change.record) for change in changes if is_news(change)]
-
-    def warn(self, message):
-        self.records.append({"type": "warning", "message": message})
-
-    def call(self, text, channel="dispatch", ago_s=1.2, **known):
-        known = {"time": now() - timedelta(seconds=ago_s), "key": f"{id(self)}:{next(self._keys)}"} | known
-        self.receiver.call(Call(channel, samples=voice(text), **known))
-
-    def until(self, kind, /, **fields):
-        return until(lambda: of_type(self.records, kind, **fields), f"a {kind} with {fields}")[0]
-
-    def heard(self):
-        return [record["text"] for record in of_type(self.records, "transmission")]
-
-    def states(self):
-        return {channel.channel: channel.state for channel in self.service.health().channels}
-
-
-@contextmanager
-def listening(data, load=Scripted, **options):
-    live = Live(data, load, **options)
-    thread = threading.Thread(target=live.service.run, daemon=True)
-    thread.start()
-    try:
-        live.until("source", state="ready")
-        yield live
-    finally:
-        live.service.stop.set()
-        thread.join()
-
-
-class Held(Scripted):
-    """It hears nothing until it is let go."""
-
-    def __init__(self):
-        super().__init__()
-        self.reached, self.go = threading.Event(), threading.Event()
-
-    def hear(self, samples):
-        self.reached.set()
-        self.go.wait()
-        return super().hear(samples)
 
 
 @pytest.fixture
@@ -245,51 +175,3 @@ def test_a_failed_second_look_leaves_the_words_as_first_heard(tmp_path):
         live.call("Engine 1 responding")
         assert live.until("transmission")["text"] == "Engine 1 responding"
         assert "recogniser" in live.until("source", channel="system", state="lost")["detail"]
-
-
-def test_while_clips_wait_the_spotter_checks_each_stretch_once_and_still_finds_a_late_mayday(tmp_path):
-    lengths = []
-
-    class Counting(Held):
-        def spot(self, samples):
-            lengths.append(len(samples) / RATE)
-            return super().spot(samples[-RATE:])
-
-    ears = Counting()
-    with listening(tmp_path, lambda: ears) as live:
-        live.call("Engine 1 responding", "tac 1")
-        until(ears.reached.is_set)
-        live.call("Engine 4 responding", "tac 2")
-        start = now() - timedelta(seconds=12)
-        sound = np.concatenate([silence(1), voice("Engine 2 responding", 4.4), voice(MAYDAY, 5.6)])
-        for tenth, block in enumerate(np.split(sound, 110)):
-            live.receiver.block(Block("dispatch", start + timedelta(seconds=tenth / 10), block))
-            time.sleep(0.06)
-        live.until("alert", kind="mayday")
-        checks = sum(seconds > 1.3 for seconds in lengths)  # the two short calls apart
-        ears.go.set()
-    assert checks <= 3
-
-
-@pytest.mark.parametrize(("ending", "emergencies"), [("Engine 2 responding", 1), (MAYDAY, 2)])
-def test_a_long_read_back_does_not_sound_again_but_a_caller_who_breaks_in_does(tmp_path, ending, emergencies):
-    copies = "Engine 3, Command copies your Mayday"
-
-    class InOrder(Scripted):
-        def spot(self, samples):
-            words = [words_in(part) for part in np.array_split(samples, max(1, len(samples) // 4000))]
-            if MAYDAY not in words or MAYDAY in words[-2:]:  # a word is known once it has ended
-                return ()
-            return (Spot("mayday", "emergency", "mayday", 0.0, copies in words[: words.index(MAYDAY)]),)
-
-    with listening(tmp_path, InOrder) as live:
-        live.call(MAYDAY, ago_s=20)
-        live.until("transmission")
-        start = now() - timedelta(seconds=14)
-        talk = voice("Engine 2 responding", 4)
-        parts = [silence(1), voice(copies, 0.5), voice(MAYDAY, 1.5), talk, voice(ending, 1), talk]
-        for tenth, block in enumerate(np.split(np.concatenate(parts), 120)):
-            live.receiver.block(Block("dispatch", start + timedelta(seconds=tenth / 10), block))
-            time.sleep(0.03)
-        until(lambda: len({alert["emergency"] for alert in of_type(live.records, "alert")}) >= emergencies)
-        assert len({alert["emergency"] for alert in of_type(live.records, "alert")}) == emergencies

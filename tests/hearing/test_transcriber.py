@@ -53,6 +53,13 @@ def test_a_mayday_is_spotted_at_the_first_check(transcriber):
     assert transcriber.spot(clip("medic-4-available")) == ()
 
 
+def test_a_phrase_that_the_sound_ends_with_is_marked_unless_it_leads(transcriber):
+    spoken = clip("firefighter-down")
+    assert [(spot.kind, spot.trailing) for spot in transcriber.spot(spoken[:35200])] == [("distress", True)]
+    assert [(spot.kind, spot.trailing) for spot in transcriber.spot(spoken)] == [("distress", False)]
+    assert [spot.trailing for spot in transcriber.spot(clip("mayday")[:24000])] == [False]
+
+
 def test_a_mayday_is_heard_late_in_more_than_a_window(transcriber):
     hearing = transcriber.hear(np.concatenate([clip("engine-7-responding"), sounds.silence(26), clip("mayday")]))
     assert letters_of(hearing.text).startswith("engine7responding")
