@@ -66,30 +66,51 @@ class Comparison:
         for name, count in totals.items():
             print(f"all {pattern}, {name}: {self._figures(count)}")
 
-    def delay(self, name: str) -> None:
-        """The drill is played to `listen` in real time."""
-        drill = self._drills / f"{name}.drill"
+    def delay(self, pattern: str) -> None:
+        """The drills are played to `listen` in real time. A call that never sounds has an endless delay."""
+        pairs: list[tuple[float, float]] = []
+        for drill in sorted(self._drills.glob(f"{pattern}.drill")):
+            pairs += (delays := self._delays(drill))
+            self._show_delays(drill.stem, delays)
+        self._show_delays(f"all {pattern}", pairs)
+
+    def _delays(self, drill: Path) -> list[tuple[float, float]]:
+        """Watchdesk's and stock's, for each call that leads with its emergency word."""
         header, lines, _ = self._scorer["read_drill"](drill)
-        with Listener(["-", "--rate", str(RATE), "--profile", header["profile"], "--model", str(self._model)]) as live:
-            began = live.play([read_samples(drill.parent / header["audio"])])
+        began, records = self._listen(drill)
         alerts = [
             (datetime.fromisoformat(record["time"]).timestamp() - began, at - began)
-            for at, record in live.records
+            for at, record in records
             if record["type"] == "alert" and record["level"] == "emergency"
         ]
         each_s = self._stock_on(drill, header, lines).each_s if self._with_stock else [0.0] * len(lines)
-        ours, theirs = [], []
-        for line, decoding_s in zip(lines, each_s, strict=True):
-            if _LEADS_WITH_IT.match(line["text"]):
-                first = next((at for aired, at in alerts if abs(aired - line["at"]) < 1.5), float("inf"))
-                ours.append(first - line["at"])
-                theirs.append(line["duration_s"] + _STOCK_WAITS_S + decoding_s)
-        for who, delays in (("Watchdesk", ours), ("stock", theirs))[: 1 + self._with_stock]:
+        return [
+            (
+                next((at for aired, at in alerts if abs(aired - line["at"]) < 1.5), float("inf")) - line["at"],
+                line["duration_s"] + _STOCK_WAITS_S + decoding_s,
+            )
+            for line, decoding_s in zip(lines, each_s, strict=True)
+            if _LEADS_WITH_IT.match(line["text"])
+        ]
+
+    def _show_delays(self, name: str, pairs: list[tuple[float, float]]) -> None:
+        if not pairs:
+            return
+        for column, who in enumerate(("Watchdesk", "stock")[: 1 + self._with_stock]):
+            delays = [pair[column] for pair in pairs]
             each = " ".join(f"{delay:.1f}" for delay in delays)
             print(f"{name}, {who}: median {statistics.median(delays):.1f} s from key-up to alert ({each})")
         if self._with_stock:
-            shares = " ".join(f"{mine / other:.2f}" for mine, other in zip(ours, theirs, strict=True))
-            print(f"{name}: as a share of stock's, {shares}")
+            shares = [ours / theirs for ours, theirs in pairs]
+            within = sum(share <= 1 / 3 for share in shares)
+            print(f"{name}: a median {statistics.median(shares):.2f} of stock's; {within} of {len(shares)} in a third")
+
+    def _listen(self, drill: Path) -> tuple[float, list[tuple[float, dict[str, Any]]]]:
+        """When the sound began, and each record with the time when it came."""
+        header = self._scorer["read_drill"](drill)[0]
+        with Listener(["-", "--rate", str(RATE), "--profile", header["profile"], "--model", str(self._model)]) as live:
+            began = live.play([read_samples(drill.parent / header["audio"])])
+        return began, live.records
 
     def words(self) -> None:
         folder = self._shared / "real" / "p25"
@@ -99,9 +120,8 @@ class Comparison:
         said = [record for record in ours.records if record["type"] == "transmission"]
         texts = [" ".join(one["text"] for one in said if one["origin"] == row["file"]) for row in rows]
         error = word_error(references, texts)
-        print(
-            f"real/p25, Watchdesk: {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, word error {error:.1%}, {_alerts(ours)}"
-        )
+        alerts = _alerts(ours.records)
+        print(f"real/p25, Watchdesk: {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, word error {error:.1%}, {alerts}")
         if self._with_stock:
             stock = run_stock(self._model, clips)
             theirs = word_error(references, stock.texts)
@@ -111,11 +131,16 @@ class Comparison:
     def quiet(self) -> None:
         """No emergency is spoken in any of this. El Paso's profile listens for the most phrases."""
         self.drills("quiet-*", stock=False)
+        # Live, the spotter also hears words that are cut short.
+        for drill in sorted(self._drills.glob("quiet-*.drill")):
+            print(f"{drill.stem}, played live: {_alerts([record for _, record in self._listen(drill)[1]])}")
         for name in ("feeds", "tones"):
             folder = self._shared / "real" / name
             minutes = sum(_seconds_in(path) for path in folder.iterdir()) / 60
             ours = self._process(folder, "el-paso")
-            print(f"real/{name} ({minutes:.0f} min): {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, {_alerts(ours)}")
+            print(
+                f"real/{name} ({minutes:.0f} min): {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, {_alerts(ours.records)}"
+            )
 
     def _figures(self, count: Counter[str]) -> str:
         return str(self._scorer["show"](self._scorer["figures"](count)))
@@ -160,9 +185,9 @@ def _seconds_in(path: Path) -> float:
         return sum(len(samples) for samples in file.seconds()) / RATE
 
 
-def _alerts(run: Processed) -> str:
+def _alerts(records: list[dict[str, Any]]) -> str:
     spoken = set(EMERGENCY_KINDS) - {"emergency_button"}
-    levels = Counter(one["level"] for one in run.records if one["type"] == "alert" and one["kind"] in spoken)
+    levels = Counter(one["level"] for one in records if one["type"] == "alert" and one["kind"] in spoken)
     return f"false_emergency={levels['emergency']} false_possible={levels['possible']}"
 
 
@@ -172,7 +197,7 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS[:4], help="by default, all but quiet")
     parser.add_argument("--statuses", default="status-plain-clean", metavar="PATTERN", help="such as 'status-*'")
     parser.add_argument("--emergencies", default="emergency-*", metavar="PATTERN")
-    parser.add_argument("--delay", default="emergency-clean", metavar="DRILL", help="the drill to play live")
+    parser.add_argument("--delay", default="emergency-clean", metavar="PATTERN", help="the drills to play live")
     parser.add_argument("--drills", type=Path, help="other drills, such as benchmarks.synth makes")
     parser.add_argument("--model")
     parser.add_argument("--no-stock", action="store_true", help="run Watchdesk alone, in a fraction of the time")
