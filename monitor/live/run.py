@@ -11,7 +11,7 @@ from monitor.config.file import Setup
 from monitor.keeping.keeper import Keeper
 from monitor.live.lock import sole_listener
 from monitor.live.service import Service
-from monitor.pipeline.recogniser import Fetch, whisper
+from monitor.pipeline.recogniser import Fetch, warm_whisper
 from monitor.store.log import Log
 from monitor.terminal.display import BackgroundDisplay, Display
 from monitor.terminal.text import tell
@@ -20,7 +20,7 @@ from recordings.source import Source
 UPLOAD_CHANNEL = "upload"
 
 
-def run_live(setup: Setup, sources: Sequence[Source], *, as_json: bool, fetch: Fetch = whisper) -> None:
+def run_live(setup: Setup, sources: Sequence[Source], *, as_json: bool, fetch: Fetch = warm_whisper) -> None:
     profile = setup.profile
     _check_inputs(setup, sources)
     with ExitStack() as ending:

@@ -1,9 +1,10 @@
 """The edge between the pipeline and whatever turns sound into words."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Protocol
 
-from models.audio import Samples
+from models.audio import RATE, Samples
 from models.errors import WatchdeskError
 from models.progress import Progress
 from models.traffic import Expected, Hearing, Spot
@@ -38,6 +39,21 @@ def whisper(setup: Setup, progress: Progress, lanes: int = 1) -> Load:
         from monitor.transcriber import Transcriber
 
         return Transcriber(setup.profile, folder, setup.config.threads, lanes)
+
+    return load
+
+
+def warm_whisper(setup: Setup, progress: Progress) -> Load:
+    """For a live run. A model's first use is its slowest, and that should not be a Mayday."""
+    from asr.whisper.known_clip import known_clip
+
+    cold = whisper(setup, progress)
+
+    def load() -> Recogniser:
+        recogniser = cold()
+        with suppress(Exception):  # a fault will show again in real use, where it is reported and the clips are kept
+            recogniser.spot(known_clip()[: 2 * RATE])
+        return recogniser
 
     return load
 

@@ -10,6 +10,7 @@ from models.audio import RATE, Block, Call
 from models.times import now
 from models.traffic import Spot
 from monitor.live import spotting
+from monitor.pipeline import recogniser
 from tests.commands import of_type, until
 from tests.live_service import Held, listening
 from tests.scripted import MAYDAY, Scripted, silence, voice, words_in
@@ -154,3 +155,13 @@ def test_a_hint_of_an_emergency_brings_the_next_check_forward(tmp_path):
         until(lambda: ears.checks)
         feed.send(voice(MAYDAY, 0.6))  # too little for the usual step
         assert live.until("alert", kind="mayday")["level"] == "emergency"
+
+
+def test_a_live_recogniser_is_used_once_as_it_loads_and_a_fault_then_does_not_stop_the_run(monkeypatch):
+    class Faulty(Cutting):
+        def spot(self, samples):
+            super().spot(samples)
+            raise RuntimeError("bad weights")
+
+    monkeypatch.setattr(recogniser, "whisper", lambda *_: Faulty)
+    assert len(recogniser.warm_whisper(None, None)().checks) == 1
