@@ -36,6 +36,12 @@ TEMPLATES = Environment(
 )
 
 
+def compile_templates() -> None:
+    """Otherwise the first page, or the first emergency, waits for this."""
+    for name in TEMPLATES.list_templates(extensions=["html"]):
+        TEMPLATES.get_template(name)
+
+
 def render(request: Request, template: str, /, *, status_code: int = 200, **context: object) -> HTMLResponse:
     """A whole page. For anyone who is signed in, it has the emergencies and warnings on top."""
     person = person_of(request)

@@ -16,6 +16,7 @@ from monitor.config.console import DEFAULT_PORT, ConsoleSettings
 from monitor.config.file import Setup
 from monitor.console.app import build_app
 from monitor.console.guard import is_private
+from monitor.console.rendering import compile_templates
 from monitor.console.station import Station
 from monitor.keeping.keeper import Keeper
 
@@ -67,6 +68,7 @@ class Console:
 
     def start(self) -> None:
         """Returns once the console answers."""
+        compile_templates()
         self.station.clerk.start()
         self._thread.start()
         while not self._server.started:
