@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.search import NO_HINTS, Effort, Hints, Wording, search
+from asr.search import NO_HINTS, Effort, Hints, Wording, as_wordings, search
 from asr.spotter import HOPELESS, Sighting, sight
 from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import Tokens, letters_of
@@ -54,14 +54,8 @@ class View:
 
     def scored(self, texts: Sequence[str]) -> list[Wording]:
         """How well the sound bears out each text, however unlikely."""
-        vocabulary = self._vocabulary
-        spelled = [vocabulary.encode(text)[: self._most_tokens - 1] for text in texts]
-        scores = self._lattice.scores([(self._opening, (*tokens, vocabulary.end)) for tokens in spelled])
-        return [
-            Wording(tokens, text, sum(parts), "".join(f" {word}" for word in re.findall(r"[^\W_]+", text.lower())))
-            for tokens, parts in zip(spelled, scores, strict=True)
-            for text in [vocabulary.text(tokens).strip()]
-        ]
+        spelled = [self._vocabulary.encode(text)[: self._most_tokens - 1] for text in texts]
+        return as_wordings(self._lattice, self._vocabulary, self._opening, spelled)
 
     def sightings(self, along: Wording, phrases: Sequence[str], floor: float = HOPELESS) -> list[Sighting]:
         transcript = along.tokens[: self._most_tokens - 16]

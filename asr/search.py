@@ -1,6 +1,6 @@
 """The likeliest wordings of a clip: a beam search that narrows to one path wherever the sound is plain."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,17 +75,14 @@ def search(
     start: Tokens = (),
 ) -> list[Wording]:
     """Wordings that differ in more than case and punctuation, best first. There is always one; it may be empty."""
-    paths = [_Path()]
-    for token, score in zip(start, lattice.scores([(opening, start)])[0], strict=True):
-        paths = [_extend(paths[0], token, vocabulary.pieces[token], score, hints)]
+    paths = [_follow(start, lattice.scores([(opening, start)])[0], vocabulary, hints)]
     fallback = paths[0]
     finished: dict[str, _Path] = {}
     for _ in range(most_tokens - len(start)):
         longer = []
         for path, following in zip(paths, lattice.following([opening + path.tokens for path in paths]), strict=True):
             for token in _choices(path, following, vocabulary):
-                piece = vocabulary.pieces[token] if token != vocabulary.end else "."
-                longer.append(_extend(path, token, piece, float(following[token]), hints))
+                longer.append(_extend(path, token, vocabulary, float(following[token]), hints))
         longer.sort(key=lambda path: -path.rank)
         fallback = longer[0]
         floor = max(path.rank for path in (longer[0], *finished.values())) - effort.margin
@@ -103,11 +100,29 @@ def search(
         if not paths:
             break
     ranked = sorted(finished.values() or paths or [fallback], key=lambda path: -path.rank)
+    return [_wording(path, vocabulary) for path in ranked]
+
+
+def as_wordings(lattice: Lattice, vocabulary: Vocabulary, opening: Tokens, spelled: Sequence[Tokens]) -> list[Wording]:
+    """Each as the search would give it, had it found it."""
+    ended = [(*tokens, vocabulary.end) for tokens in spelled]
+    scores = lattice.scores([(opening, tokens) for tokens in ended])
     return [
-        Wording(tokens, vocabulary.text(tokens).strip(), path.score, path.words)
-        for path in ranked
-        for tokens in [tuple(token for token in path.tokens if token != vocabulary.end)]
+        _wording(_follow(tokens, parts, vocabulary, NO_HINTS), vocabulary)
+        for tokens, parts in zip(ended, scores, strict=True)
     ]
+
+
+def _follow(tokens: Tokens, scores: Sequence[float], vocabulary: Vocabulary, hints: Hints) -> _Path:
+    path = _Path()
+    for token, score in zip(tokens, scores, strict=True):
+        path = _extend(path, token, vocabulary, score, hints)
+    return path
+
+
+def _wording(path: _Path, vocabulary: Vocabulary) -> Wording:
+    tokens = tuple(token for token in path.tokens if token != vocabulary.end)
+    return Wording(tokens, vocabulary.text(tokens).strip(), path.score, path.words)
 
 
 def _choices(path: _Path, following: Floats, vocabulary: Vocabulary) -> Iterator[int]:
@@ -127,7 +142,8 @@ def _loops(tokens: Tokens) -> bool:
     return False
 
 
-def _extend(path: _Path, token: int, piece: str, score: float, hints: Hints) -> _Path:
+def _extend(path: _Path, token: int, vocabulary: Vocabulary, score: float, hints: Hints) -> _Path:
+    piece = vocabulary.pieces[token] if token != vocabulary.end else "."
     letters = letters_of(piece)
     begun, hinted, words = path.begun, path.hinted, path.words
     new_word = path.between_words or not piece[0].isalnum()

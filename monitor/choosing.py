@@ -114,35 +114,38 @@ class Context:
         foreseen = all(map(self._is_foreseen, reading.statuses))
         return not foreseen and bool(hearing.alternatives or self.with_expected_units(reading))
 
+    def _is_known(self, unit: Party) -> bool:
+        return unit.name in self._expected or unit.name in self._profile.roster
+
     def _is_foreseen(self, report: StatusReport) -> bool:
         return self._unit_lean(report) >= _NEXT_STEP
 
     def _stranger(self, report: StatusReport) -> Party | None:
         """The report's unit, if nothing is known of it. In a page that is no surprise."""
         unit = report.unit
-        known = unit is None or unit.name in self._expected or unit.name in self._profile.roster
-        return None if known or report.status == "dispatched" else unit
+        return None if unit is None or self._is_known(unit) or report.status == "dispatched" else unit
 
     def _may_be_another(self, report: StatusReport, candidates: Sequence[Candidate]) -> bool:
         stranger, best = self._stranger(report), candidates[0]
+        named = {own.unit.name for own in best.reading.statuses if own.unit}
         return stranger is not None and any(
-            other.unit and self._is_foreseen(other) and _mistakable(stranger.name, other.unit.name)
+            self._is_foreseen(other) and _mistakable(stranger.name, other.unit.name)
             for candidate in candidates
             if is_in_the_running(candidate.wording, best.wording)
             for other in candidate.reading.statuses
-            if not any(own.unit and other.unit and own.unit.name == other.unit.name for own in best.reading.statuses)
+            if other.unit and other.unit.name not in named
         )
 
     def _is_a_fragment(self, unit: Party) -> bool:
         """Where units are numbered by the hundred, one of another length is a part, or two run together."""
-        if not self._profile.units.centuries or unit.name in self._profile.roster or unit.name in self._expected:
+        if not self._profile.units.centuries or self._is_known(unit):
             return False
         return unit.name.isdecimal() and len(unit.name) not in (3, 4)
 
     def _lean(self, reading: Reading) -> float:
         by_unit = {report.unit.name: _A_REPORT + self._unit_lean(report) for report in reading.statuses if report.unit}
         named = [party for party in reading.parties if party.name not in by_unit]
-        known = {party.name for party in named if party.name in self._expected or party.name in self._profile.roster}
+        known = {party.name for party in named if self._is_known(party)}
         places = self._profile.hospitals + self._profile.streets
         names_a_place = any(place.casefold() in reading.text.casefold() for place in places)
         of_a_group = any(report.group for report in reading.statuses)

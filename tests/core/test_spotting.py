@@ -16,6 +16,10 @@ from tests.live_service import Held, listening
 from tests.scripted import MAYDAY, Scripted, silence, voice, words_in
 
 
+def words_by_quarter_second(samples):
+    return [words_in(part) for part in np.array_split(samples, max(1, len(samples) // 4000))]
+
+
 def test_while_clips_wait_the_spotter_checks_each_stretch_once_and_still_finds_a_late_mayday(tmp_path):
     lengths = []
 
@@ -46,7 +50,7 @@ def test_a_long_read_back_does_not_sound_again_but_a_caller_who_breaks_in_does(t
 
     class InOrder(Scripted):
         def spot(self, samples):
-            words = [words_in(part) for part in np.array_split(samples, max(1, len(samples) // 4000))]
+            words = words_by_quarter_second(samples)
             if MAYDAY not in words or MAYDAY in words[-2:]:  # a word is known once it has ended
                 return ()
             return (Spot("mayday", "emergency", "mayday", 0.0, copies in words[: words.index(MAYDAY)]),)
@@ -75,7 +79,7 @@ class Cutting(Held):
         self.kind, self.checks = kind, []
 
     def spot(self, samples):
-        words = [words_in(part) for part in np.array_split(samples, max(1, len(samples) // 4000))]
+        words = words_by_quarter_second(samples)
         self.checks.append(len(samples) / RATE)
         found = CUT in words and OTHER not in words[words.index(CUT) :]
         return (Spot(self.kind, "emergency", "phrase", 0.0, trailing=True),) if found else ()
