@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.listening import View
-from asr.search import Wording
-from asr.spotter import Sighting
+from asr.beam_search import Hypothesis
+from asr.decoding import PromptedDecoder
+from asr.spotter import PhraseHit
 from models.names import AlertKind, Level
 
 PLAIN_FROM, EMERGENCY_FROM, POSSIBLE_FROM = -0.8, -1.6, -3.7
@@ -26,7 +26,7 @@ _UNSEEN = -10.0
 class Evidence:
     kind: AlertKind
     phrase: str
-    wording: Wording  # the whole clip, read with the phrase in it
+    hypothesis: Hypothesis  # the whole clip, read with the phrase in it
     prompted: float  # log probability of the phrase after the emergency prompt
     unprompted: float  # and the best without it
     rival: float  # log probability of the best whole reading without that prompt
@@ -49,17 +49,17 @@ class Evidence:
         return "possible" if self.score >= POSSIBLE_FROM else None
 
 
-def promising(view: View, along: Sequence[Wording], phrases: Mapping[str, AlertKind]) -> list[Sighting]:
+def promising(view: PromptedDecoder, along: Sequence[Hypothesis], phrases: Mapping[str, AlertKind]) -> list[PhraseHit]:
     """The best sighting of each phrase that the prompted view gives a real chance."""
-    found = [sighting for wording in along for sighting in view.sightings(wording, list(phrases), _FAINTEST)]
+    found = [sighting for hypothesis in along for sighting in view.sightings(hypothesis, list(phrases), _FAINTEST)]
     best = {sighting.phrase: sighting for sighting in sorted(found, key=lambda sighting: sighting.score)}
     return [sighting for sighting in best.values() if sighting.score > _WORTH_FOLLOWING]
 
 
 def weigh(
-    prompted: View,
-    sightings: Sequence[Sighting],
-    others: Sequence[tuple[View, Wording]],
+    prompted: PromptedDecoder,
+    sightings: Sequence[PhraseHit],
+    others: Sequence[tuple[PromptedDecoder, Hypothesis]],
     phrases: Mapping[str, AlertKind],
 ) -> list[Evidence]:
     """The evidence for each sighting, strongest first. `others` are the unprompted views, with their best readings."""
@@ -68,12 +68,12 @@ def weigh(
     rival = max(best.score for _, best in others)
     evidence = []
     for sighting in sightings:
-        wording = prompted.best(sighting.before + sighting.spelled)
+        hypothesis = prompted.best(sighting.before + sighting.spelled)
         evidence.append(
             Evidence(
                 kind=phrases[sighting.phrase],
                 phrase=sighting.phrase,
-                wording=wording,
+                hypothesis=hypothesis,
                 prompted=sighting.score,
                 unprompted=max(
                     (other.score for other in unprompted if other.phrase == sighting.phrase), default=_UNSEEN

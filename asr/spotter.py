@@ -20,7 +20,7 @@ _BREADTH = 12  # spellings followed at once, over all phrases and places
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class PhraseHit:
     phrase: str
     score: float  # log probability of the phrase at this place, given the words before it
     before: Tokens
@@ -43,7 +43,7 @@ def sight(
     transcript: Tokens,
     phrases: Sequence[str],
     floor: float = HOPELESS,
-) -> list[Sighting]:
+) -> list[PhraseHit]:
     """The places where a phrase has a chance, best first. No spelling is followed below `floor`."""
     starts = [at for at, token in enumerate(transcript) if not at or vocabulary.pieces[token].startswith(" ")]
     attempts = [
@@ -51,7 +51,7 @@ def sight(
         for at in (*starts, len(transcript))
         for phrase in phrases
     ]
-    found: dict[tuple[str, Tokens], Sighting] = {}
+    found: dict[tuple[str, Tokens], PhraseHit] = {}
     while attempts:
         longer = []
         rows = lattice.following([opening + attempt.before + attempt.spelled for attempt in attempts])
@@ -67,12 +67,12 @@ def sight(
             first = found.get((attempt.phrase, attempt.before))
             total = float(np.logaddexp(first.score, score)) if first else score
             spelled = first.spelled if first and first.score > score else attempt.spelled
-            found[attempt.phrase, attempt.before] = Sighting(attempt.phrase, total, attempt.before, spelled)
+            found[attempt.phrase, attempt.before] = PhraseHit(attempt.phrase, total, attempt.before, spelled)
         attempts = _best_of(_in_the_running(longer, found.values()))
     return sorted(found.values(), key=lambda sighting: -sighting.score)
 
 
-def _in_the_running(attempts: list[_Attempt], found: Iterable[Sighting]) -> list[_Attempt]:
+def _in_the_running(attempts: list[_Attempt], found: Iterable[PhraseHit]) -> list[_Attempt]:
     leading: dict[tuple[str, Tokens | None], float] = defaultdict(lambda: -math.inf)
     for sighting in found:
         leading[sighting.phrase, None] = max(leading[sighting.phrase, None], sighting.score)

@@ -20,11 +20,11 @@ from models.records import TransmissionRecord
 from models.times import now
 from monitor.config.console import ConsoleSettings
 from monitor.config.file import Config, Setup
-from monitor.console.paging import PAGE
-from monitor.console.server import Console
-from monitor.keeping.keeper import Keeper
 from monitor.store import queries
+from monitor.store.journal.journal import Journal
 from monitor.store.log import DATABASE_NAME, Log
+from monitor.web.paging import PAGE
+from monitor.web.server import Console
 
 LIMIT_MS = 300
 REPEATS = 7
@@ -104,7 +104,7 @@ def measure(folder: Path) -> bool:
     print(f"| Request | Lines | First (ms) | Median of {REPEATS} (ms) | Processor (ms) |\n|---|---|---|---|---|")
     setup, medians = Setup(Config(data=folder, console=ConsoleSettings(port=0))), []
     with (
-        Console(setup, Keeper(log, load_profile("plain"))) as console,
+        Console(setup, Journal(log, load_profile("plain"))) as console,
         httpx.Client(base_url=console.url, timeout=120, trust_env=False) as client,
     ):
         began = time.perf_counter()

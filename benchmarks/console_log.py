@@ -12,9 +12,9 @@ from pathlib import Path
 from models.profile_files import load_profile
 from models.times import now
 from models.traffic import Hearing, Span, Transmission
-from monitor.keeping.keeper import Keeper
 from monitor.store import evidence
 from monitor.store.backlog import LIVE, Backlog, Rank
+from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 
 A_DAY = 1000
@@ -57,16 +57,16 @@ def _calls(chance: random.Random) -> Iterator[tuple[str, str]]:
 
 
 def _hear_a_day(log: Log) -> None:
-    keeper, backlog = Keeper(log, load_profile("plain"), live=True), Backlog(log, LIVE)
+    journal, backlog = Journal(log, load_profile("plain"), live=True), Backlog(log, LIVE)
     start = now() - timedelta(days=1)
-    with keeper.batch():
+    with journal.batch():
         for place, (channel, text) in zip(range(A_DAY), _calls(random.Random(1)), strict=False):
             if place == A_DAY - 4:
                 text = "Mayday, mayday, mayday, Engine 7, trapped on the second floor."
             time = start + timedelta(days=place / A_DAY)
             heard = evidence.add_transmission(log, str(place), Transmission(time=time, channel=channel, duration_s=3))
             backlog.add(heard, Rank.DISPATCH)
-            keeper.hear(heard, Hearing(text=text, doubts=(Span(0, len(text)),) if place % 70 == 69 else ()))
+            journal.hear(heard, Hearing(text=text, doubts=(Span(0, len(text)),) if place % 70 == 69 else ()))
 
 
 def _copy_days(log: Log, days: int) -> None:

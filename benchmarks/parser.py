@@ -13,7 +13,7 @@ def main() -> None:
     options.add_argument("--lines", type=int, default=10_000, help="how many lines each profile reads")
     count = options.parse_args().lines
     began = time.process_time()
-    labelled = import_module("tests.parser.labelled")
+    labelled = import_module("tests.parsers.labelled")
     print(f"import: {time.process_time() - began:.2f} s")
     lines = [case.words for path in sorted(labelled.FOLDER.glob("*.txt")) for case in labelled.read_cases(path)]
     print(

@@ -13,17 +13,17 @@ from pathlib import Path
 
 from models.profile_files import load_profile
 from models.traffic import Hearing, Transmission
-from monitor.audits.cases import Complaint
-from monitor.audits.casework import open_from_search
-from monitor.audits.package import package_case
-from monitor.audits.search import Question, search
-from monitor.exports.tables import export_table
-from monitor.keeping.keeper import Keeper
-from monitor.reports.rendering import write_report
-from monitor.reports.report import build_report
-from monitor.reports.scope import Scope
+from monitor.review.audits.casework import open_from_search
+from monitor.review.audits.package import package_case
+from monitor.review.audits.search import Question, search
+from monitor.review.exports.tables import export_table
+from monitor.review.reports.rendering import write_report
+from monitor.review.reports.report import build_report
+from monitor.review.reports.scope import Scope
 from monitor.store import evidence
 from monitor.store.backlog import Backlog, Rank
+from monitor.store.cases import Complaint
+from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
@@ -38,9 +38,14 @@ CALL = (
 
 def fill(log: Log, transmissions: int) -> None:
     """About a thousand transmissions a day, through the real parser and rules."""
-    keeper, backlog, chance, at = Keeper(log, load_profile("plain")), Backlog(log, "benchmark"), random.Random(1), START
+    journal, backlog, chance, at = (
+        Journal(log, load_profile("plain")),
+        Backlog(log, "benchmark"),
+        random.Random(1),
+        START,
+    )
     for first in range(0, transmissions, 500):
-        with keeper.batch():
+        with journal.batch():
             for number in range(first, min(first + 500, transmissions)):
                 at += timedelta(seconds=chance.uniform(20, 150))
                 unit, filler = f"Engine {number // len(CALL) % 30 + 1}", "show me " * (chance.random() < 0.15)
@@ -48,7 +53,7 @@ def fill(log: Log, transmissions: int) -> None:
                 heard = Transmission(time=at, channel="dispatch", duration_s=len(text) / 14)
                 heard = evidence.add_transmission(log, str(number), heard)
                 backlog.add(heard, Rank.DISPATCH)
-                keeper.hear(heard, Hearing(text=text))
+                journal.hear(heard, Hearing(text=text))
 
 
 def main() -> None:

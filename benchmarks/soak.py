@@ -19,8 +19,8 @@ import numpy as np
 from models.audio import RATE, Block, Samples
 from models.records import TransmissionRecord
 from models.times import now
+from monitor.cli.live_run import run_live
 from monitor.config.file import Config, Setup
-from monitor.live.run import run_live
 from monitor.store import queries
 from monitor.store.backlog import LIVE, Backlog
 from monitor.store.log import Log

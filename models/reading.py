@@ -93,7 +93,7 @@ class Reading:
     hail_only: bool = False  # names, and no message
     from_centre: bool = False  # worded as the centre speaks: a page, "go ahead", "copies", a time stamp
     statuses: tuple[StatusReport, ...] = ()
-    likewise: tuple[Party, ...] = ()  # "Medic 2 as well": units that take the status which was last given
+    same_status: tuple[Party, ...] = ()  # "Medic 2 as well": units that take the status which was last given
     alerts: tuple[SpokenAlert, ...] = ()
     page: Page | None = None
     address: str | None = None  # any street address or street named, in a page or not

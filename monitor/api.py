@@ -14,14 +14,14 @@ from models.codec import to_dict
 from models.errors import WatchdeskError
 from models.times import fixed, now
 from models.traffic import Hearing, Transmission
-from monitor import logbook
 from monitor.config.file import Config, Setup, load_setup
-from monitor.desk import Desk
+from monitor.desk.desk import Desk
 from monitor.pipeline.replay import replay_files
+from monitor.store import logbook
 from monitor.store.log import Log
+from monitor.store.news import is_news
 from monitor.store.queries import Filter
 from monitor.store.versions import Change
-from monitor.terminal.news import is_news
 from recordings.files import FileOptions
 
 __all__ = ["WatchdeskError", "interpret", "process", "read_log"]

@@ -8,7 +8,7 @@ from parsers.hails import Hail
 from parsers.lexicon import Name
 from parsers.moods import Moods
 from parsers.patterns import Match, longest
-from parsers.statuses import Said
+from parsers.statuses import SaidStatus
 from parsers.utterance import Mention, Utterance
 from parsers.words import Gap
 
@@ -28,7 +28,7 @@ def read_call_type(said: Utterance, moods: Moods) -> str | None:
 
 
 def read_page(
-    said: Utterance, hail: Hail, moods: Moods, statuses: list[Said], address: str | None
+    said: Utterance, hail: Hail, moods: Moods, statuses: list[SaidStatus], address: str | None
 ) -> tuple[Page | None, list[StatusReport]]:
     """The page, and a `dispatched` report for each of its units."""
     everything = len(said.words)
@@ -51,7 +51,7 @@ def read_page(
     return page, [StatusReport(status="dispatched", span=unit.span, unit=unit, pattern=why) for unit in units]
 
 
-def _later_stretches(said: Utterance, moods: Moods, statuses: list[Said]) -> Iterator["_Stretch"]:
+def _later_stretches(said: Utterance, moods: Moods, statuses: list[SaidStatus]) -> Iterator["_Stretch"]:
     """Where a page may follow other traffic in a clip: after the last status, or from a unit that opens a sentence."""
     if not said.addresses and "sends" not in said.marks and "call_type" not in said.marks:
         return

@@ -8,12 +8,12 @@ from models.reading import Cue, Reading
 from parsers.alerts import alert_lists, is_a_cry, read_alerts
 from parsers.hails import mark_time_stamps, read_hail, settle_hail, sounds_like_the_centre
 from parsers.lexicon import Names, Speller
-from parsers.likewise import read_likewise
 from parsers.moods import Moods
 from parsers.pages import read_call_type, read_page
 from parsers.parties import find_parties
 from parsers.patterns import Match, PatternMatcher, longest
 from parsers.places import find_places, main_address
+from parsers.same_status import read_same_status
 from parsers.status_phrases import Phrase, mark_statuses, status_lists, without_call_times
 from parsers.statuses import StatusReader
 from parsers.units import Designators
@@ -74,7 +74,7 @@ class Parser:
             from_centre=page is not None or sounds_like_the_centre(said, hail, reports),
             statuses=tuple(reports),
             alerts=alerts,
-            likewise=() if reports or page else read_likewise(said),
+            same_status=() if reports or page else read_same_status(said),
             page=page,
             address=address,
             call_type=page.call_type if page else read_call_type(said, moods),

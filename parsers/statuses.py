@@ -39,7 +39,7 @@ _NEXT_STEPS: dict[Status, tuple[Status, ...]] = {
 
 
 @dataclass(slots=True)
-class Said:
+class SaidStatus:
     """A status report, and the words from its subject to its destination."""
 
     report: StatusReport
@@ -55,14 +55,14 @@ class StatusReader:
         self._hail = hail
         self._moods = moods
         self._subjects = Subjects(said, hail)
-        self._standing: dict[object, Said] = {}
-        self._latest: list[Said] = []  # the reports of the last phrase, which a correction may take back
+        self._standing: dict[object, SaidStatus] = {}
+        self._latest: list[SaidStatus] = []  # the reports of the last phrase, which a correction may take back
         self._corrections = longest(said.marks.get("correction", ()))[::-1]
         self._bare = BarePhrases(said, hail)
         self._left_out = self._subjects.left_out() if "group" in said.marks else ()
         self.passed_over: list[Cue] = []
 
-    def read(self, phrases: list[Phrase]) -> list[Said]:
+    def read(self, phrases: list[Phrase]) -> list[SaidStatus]:
         for phrase in phrases:
             in_destination = any(
                 phrase.match.end <= found.end and not found.report.only_after for found in self._latest[:1]
@@ -95,13 +95,13 @@ class StatusReader:
         found = [self._report(phrase, subject, who) for who in units]
         if subject.perhaps and movement.status == "responding":
             found = [self._if_it_fits(phrase, subject, subject.perhaps), found[-1]]
-        found += [self._report(phrase, subject, who) for who in self._subjects.likewise(movement.end)]
+        found += [self._report(phrase, subject, who) for who in self._subjects.same_status(movement.end)]
         self._correct(match.start, found[0])
         self._latest = found
         for report in found:
             self._keep(report, phrase)
 
-    def _report(self, phrase: Phrase, subject: Subject, who: Mention | None) -> Said:
+    def _report(self, phrase: Phrase, subject: Subject, who: Mention | None) -> SaidStatus:
         said = self._said
         carries_patients = not who or who.carries_patients
         movement = settle(said, phrase.match, phrase.status, carries_patients)
@@ -125,9 +125,9 @@ class StatusReader:
             after=tuple(pair for pair in after + movement.after if carries_patients or pair[1] != "transporting"),
             only_after=only_after,
         )
-        return Said(report, subject.start, movement.end, who, bare=phrase.strength == "bare")
+        return SaidStatus(report, subject.start, movement.end, who, bare=phrase.strength == "bare")
 
-    def _if_it_fits(self, phrase: Phrase, subject: Subject, who: Mention) -> Said:
+    def _if_it_fits(self, phrase: Phrase, subject: Subject, who: Mention) -> SaidStatus:
         """A unit that may only be listening responds too, unless it is at work. An officer must have been sent."""
         found = self._report(phrase, subject, who)
         if who.is_chief:
@@ -202,7 +202,7 @@ class StatusReader:
             stamp and stamp.start >= end and not self._hail.calls_centre and said.is_free(stamp.end - 1, stamp.end)
         )
 
-    def _keep(self, found: Said, phrase: Phrase) -> None:
+    def _keep(self, found: SaidStatus, phrase: Phrase) -> None:
         key = _key(found)
         earlier = self._standing.get(key)
         if earlier:
@@ -235,7 +235,7 @@ class StatusReader:
             found.report = replace(new, read_back=new.read_back and old.read_back)
         self._standing[key] = found
 
-    def _correct(self, at: int, replacement: Said | None) -> None:
+    def _correct(self, at: int, replacement: SaidStatus | None) -> None:
         """Take back the last phrase if a correction lies between it and word `at`."""
         said = self._said
         while self._corrections and self._corrections[-1].end <= at:
@@ -262,16 +262,16 @@ class StatusReader:
                 self._standing[_key(moved)] = moved
 
 
-def _is_other_news(one: Said, other: Said) -> bool:
+def _is_other_news(one: SaidStatus, other: SaidStatus) -> bool:
     return _key(one) != _key(other) and one.report.status != other.report.status
 
 
-def _is_next_step(earlier: Said, found: Said) -> bool:
+def _is_next_step(earlier: SaidStatus, found: SaidStatus) -> bool:
     """Whether a unit is named again with the status that comes next, as when a clip holds two of its messages."""
     old, new = earlier.report, found.report
     named_again = found.who is not None and found.who.start >= earlier.end
     return named_again and not found.bare and not new.by_last_status and new.status in _NEXT_STEPS.get(old.status, ())
 
 
-def _key(found: Said) -> object:
+def _key(found: SaidStatus) -> object:
     return found.report.unit.name if found.report.unit else found.report.group

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from models.reading import Mood
 from parsers.hails import Hail
-from parsers.likewise import likewise_after
 from parsers.patterns import Match
+from parsers.same_status import same_status_after
 from parsers.unit_lists import LONGEST_LIST, UnitLists
 from parsers.utterance import Mention, Utterance
 from parsers.words import Gap
@@ -39,8 +39,8 @@ class Subjects:
         self._lists = UnitLists(said, hail)
         self._latest = self._lists.latest
 
-    def likewise(self, end: int) -> list[Mention]:
-        units = likewise_after(self._said, end)
+    def same_status(self, end: int) -> list[Mention]:
+        units = same_status_after(self._said, end)
         self._lists.used.update(unit.start for unit in units)
         return units
 

@@ -14,7 +14,7 @@ from models.names import TimeBasis
 from models.saved_text import read_text
 from models.times import fixed, from_epoch
 from recordings import name_mask
-from recordings.turns import Turn, known_name, known_radio
+from recordings.turns import SpeakerTurn, known_name, known_radio
 from recordings.written_times import local_time
 
 T = TypeVar("T")
@@ -39,7 +39,7 @@ class Label:
     system: str = ""
     talkgroup: str | None = None
     patches: tuple[str, ...] = ()
-    turns: tuple[Turn, ...] = ()
+    turns: tuple[SpeakerTurn, ...] = ()
     emergency: bool = False
     encrypted: bool = False
     has_sidecar: bool = False
@@ -86,7 +86,7 @@ def with_tags(label: Label, tags: Mapping[str, str], duration_s: float | None, z
             label,
             channel=alias[1].strip() if alias else None,
             system=system[1] if system else label.system,
-            turns=(Turn(0, radio_id, artist[2] if artist else None),),
+            turns=(SpeakerTurn(0, radio_id, artist[2] if artist else None),),
         )
     if (
         label.recorder == "other"
@@ -105,7 +105,7 @@ def with_tags(label: Label, tags: Mapping[str, str], duration_s: float | None, z
             time_basis="air",
             channel=tags.get("title", "").strip() or None,
             system=tags.get("artist", ""),
-            turns=(Turn(0, known_radio(radio[1]) if radio else None),),
+            turns=(SpeakerTurn(0, known_radio(radio[1]) if radio else None),),
         )
     if label.recorder == "airband-hour" and (duration_s or 0) < 3590:
         # Unless it records continuously, RTLSDR-Airband leaves the quiet out of an hour's file.
@@ -146,7 +146,7 @@ def _from_name(path: Path, zone: tzinfo | None) -> Label | None:
             time=_local(_clock(match[1] + match[2]), path, zone),
             system=match[3],
             talkgroup=match[4].lstrip("P_:"),
-            turns=(Turn(0, known_radio(match[5])),),
+            turns=(SpeakerTurn(0, known_radio(match[5])),),
             version=match[6] or "",
         )
     if path.suffix.lower() == ".mp3" and (match := _AIRBAND.fullmatch(stem)):
@@ -185,7 +185,7 @@ def _from_mask(path: Path, mask: str, zone: tzinfo | None) -> Label | None:
         time_basis="air" if time else "guessed",
         channel=fields.get("channel"),
         talkgroup=known_radio(fields.get("talkgroup")),
-        turns=(Turn(0, known_radio(fields.get("radio")), fields.get("unit")),),
+        turns=(SpeakerTurn(0, known_radio(fields.get("radio")), fields.get("unit")),),
     )
 
 
@@ -206,7 +206,7 @@ def _from_sidecar(path: Path, zone: tzinfo | None) -> Label | None:
         talkgroup=str(call["talkgroup"]),
         patches=tuple(str(member) for member in _list(call, "patched_talkgroups")),
         turns=tuple(
-            Turn(
+            SpeakerTurn(
                 pos_s=_number(entry.get("pos")),
                 radio_id=known_radio(entry.get("src")),
                 tag=str(entry.get("tag") or entry.get("tag_ota") or "") or None,

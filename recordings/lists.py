@@ -63,19 +63,21 @@ class RadioNames:
 
 
 @dataclass(frozen=True, slots=True)
-class Names:
+class AgencyLists:
     talkgroups: dict[str, str]
     radios: RadioNames
 
 
-def load_names(talkgroups: Path | None, units: Path | None) -> Names:
+def load_names(talkgroups: Path | None, units: Path | None) -> AgencyLists:
     """Both lists. They are read again only when they change, since every call of a folder needs them."""
     return _load_names(talkgroups, units, _version(talkgroups), _version(units))
 
 
 @lru_cache(maxsize=16)
-def _load_names(talkgroups: Path | None, units: Path | None, *_versions: object) -> Names:
-    return Names(read_talkgroups(talkgroups) if talkgroups else {}, read_radio_names(units) if units else RadioNames())
+def _load_names(talkgroups: Path | None, units: Path | None, *_versions: object) -> AgencyLists:
+    return AgencyLists(
+        read_talkgroups(talkgroups) if talkgroups else {}, read_radio_names(units) if units else RadioNames()
+    )
 
 
 def _version(path: Path | None) -> object:

@@ -13,7 +13,7 @@ from models.names import TimeBasis
 from models.saved_text import storable, unreadable
 from models.times import now
 from recordings.file_options import FileOptions
-from recordings.transcript import Line, read_transcript
+from recordings.transcript import TranscriptLine, read_transcript
 
 
 class Recording(ABC):
@@ -41,7 +41,7 @@ class Recording(ABC):
         return None
 
     @abstractmethod
-    def read(self) -> Iterator[Block | Call | Line]:
+    def read(self) -> Iterator[Block | Call | TranscriptLine]:
         """Its traffic in time order. A damaged file gives all that can be read, and then raises WatchdeskError."""
 
 
@@ -57,7 +57,7 @@ class TranscriptRecording(Recording):
         self.time, self.time_basis = first.time, "air"
         self.duration_s = (last.time - first.time).total_seconds() + last.duration_s
 
-    def read(self) -> Iterator[Line]:
+    def read(self) -> Iterator[TranscriptLine]:
         yield from self._transcript.lines
         if self._transcript.fault:
             raise WatchdeskError(self._transcript.fault)

@@ -14,17 +14,17 @@ from models.times import fixed, from_epoch
 from recordings.audio_file import AudioFile, NoAudioError
 from recordings.file_options import FileOptions
 from recordings.labels import Label, read_label, with_tags
-from recordings.lists import Names, load_names
+from recordings.lists import AgencyLists, load_names
 from recordings.pcm import NO_SAMPLES, joined
 from recordings.recording import Recording
-from recordings.turns import MAX_CALL_S, Turn, known_name, split_turns
+from recordings.turns import MAX_CALL_S, SpeakerTurn, known_name, split_turns
 
 
 class SoundRecording(Recording):
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path)
         self._options = options
-        self._names: Names = load_names(options.talkgroups, options.units)
+        self._names: AgencyLists = load_names(options.talkgroups, options.units)
         self.duration_s = None
         self._has_audio = path.suffix.lower() != ".json"
         self._label = self._read_label()
@@ -130,7 +130,7 @@ class SoundRecording(Recording):
             for call in calls
         ]
 
-    def _named(self, turn: Turn) -> Turn:
+    def _named(self, turn: SpeakerTurn) -> SpeakerTurn:
         return replace(turn, tag=self._names.radios.of(turn.radio_id) or known_name(turn.tag))
 
     def _blocks(self, seconds: Iterator[Samples]) -> Iterator[Block]:
@@ -156,5 +156,5 @@ class SoundRecording(Recording):
             for side, channel in enumerate(self._options.stereo):
                 yield Block(channel, time, np.ascontiguousarray(samples[:, side]), self.time_basis, ends)
         else:
-            turn = self._named(self._label.turns[0]) if len(self._label.turns) == 1 else Turn()
+            turn = self._named(self._label.turns[0]) if len(self._label.turns) == 1 else SpeakerTurn()
             yield Block(self._channel, time, samples, self.time_basis, ends, turn.radio_id, turn.tag or None)

@@ -46,7 +46,7 @@ _LAST_COMMA = re.compile(r",(\s*\}\s*,?\s*)$", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TranscriptLine:
     transmission: Transmission
     hearing: Hearing
     key: str  # the same for the same row in another copy or form of the file
@@ -54,7 +54,7 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Transcript:
-    lines: list[Line]  # in time order
+    lines: list[TranscriptLine]  # in time order
     warnings: list[str]
     fault: str  # names the first row that was left out
 
@@ -75,7 +75,7 @@ def read_transcript(path: Path, options: FileOptions) -> Transcript:
     _spell_channels_alike(rows, options.channel or options.default_channel)
     order = options.date_order or date_order_shown(_written_time(row) for row in rows)
     times = TimeReader(zone=options.zone, order=order, start=options.start)
-    lines: list[Line] = []
+    lines: list[TranscriptLine] = []
     warnings: list[str] = []
     faults: list[str] = []
     said_before: Counter[str] = Counter()
@@ -88,7 +88,7 @@ def read_transcript(path: Path, options: FileOptions) -> Transcript:
         identity = f"{transmission.time.timestamp():.3f}\n{transmission.channel}\n{text}"
         said_before[identity] += 1
         key = "line:" + hashlib.sha256(f"{identity}\n{said_before[identity]}".encode()).hexdigest()[:32]
-        lines.append(Line(transmission, Hearing(text=text, sound="speech" if text else "unreadable"), key))
+        lines.append(TranscriptLine(transmission, Hearing(text=text, sound="speech" if text else "unreadable"), key))
     if not lines:
         raise WatchdeskError(faults[0] if faults else f"{path} has no rows. Add one for each transmission.")
     if not any(line.hearing.text for line in lines):

@@ -17,7 +17,7 @@ _FARTHEST_TURN = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
-class Turn:
+class SpeakerTurn:
     """Where in a call's audio a speaker begins."""
 
     pos_s: float = 0.0
@@ -49,7 +49,7 @@ def split_turns(
     start: datetime,
     system: object,
     talkgroup: object,
-    turns: Sequence[Turn],
+    turns: Sequence[SpeakerTurn],
     emergency: bool,
     origin: str,
     patches: Sequence[object] = (),
@@ -94,13 +94,13 @@ def split_turns(
     return calls
 
 
-def _spoken(turns: Sequence[Turn], length: int) -> list[tuple[int, Turn]]:
+def _spoken(turns: Sequence[SpeakerTurn], length: int) -> list[tuple[int, SpeakerTurn]]:
     """The turns that have sound, each with its first sample."""
     usable = sorted((turn for turn in turns if math.isfinite(turn.pos_s)), key=lambda turn: turn.pos_s)
     if not length:
-        return [(0, usable[0] if usable else Turn())]
+        return [(0, usable[0] if usable else SpeakerTurn())]
     by_first = {round(min(max(turn.pos_s, 0), length / RATE) * RATE): turn for turn in usable}
     spoken = [(first, turn) for first, turn in by_first.items() if first < length]
     if not spoken or spoken[0][0] > RATE // 2:
-        return [(0, Turn()), *spoken]  # nobody is named for the opening
+        return [(0, SpeakerTurn()), *spoken]  # nobody is named for the opening
     return [(0, spoken[0][1]), *spoken[1:]]

@@ -1,4 +1,4 @@
-"""Save a small log in today's format under tests/core/formats/, for later versions to prove that they open it."""
+"""Save a small log in today's format among the tests, for later versions to prove that they open it."""
 
 import json
 import shutil
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from models.actions import Correction
 from monitor.api import read_log
-from monitor.keeping import keeper
 from monitor.store import chain
+from monitor.store.journal import journal as journal_module
 from monitor.store.log import Log
 from monitor.store.schema import MIGRATIONS
 from tests.commands import ROOT, run
@@ -17,13 +17,13 @@ from tests.traffic import Radio
 
 
 def fill(data: Path) -> None:
-    keeper.CHECKPOINT_EVERY = 3
+    journal_module.CHECKPOINT_EVERY = 3
     radio = Radio(data, live=True)
     said = [PAGE, "Engine 1, show me responding", "Ladder 12 responding", "Engine 1 on scene", MAYDAY]
     numbers = [radio.say(40 * place, text, duration_s=0.1) for place, text in enumerate(said)]
-    radio.keeper.correct(numbers[2], Correction(by="desk", text="Ladder 2 responding"))
-    radio.keeper.act("desk", "acknowledge", numbers[4])
-    radio.keeper.report("dispatch", "lost", "unplugged")
+    radio.journal.correct(numbers[2], Correction(by="desk", text="Ladder 2 responding"))
+    radio.journal.act("desk", "acknowledge", numbers[4])
+    radio.journal.report("dispatch", "lost", "unplugged")
     radio.log.close()
     for command in (
         ("review", "uphold", f"{numbers[1]}:filler", "--note", "Heard it.", "--by", "training"),
@@ -35,7 +35,7 @@ def fill(data: Path) -> None:
 
 def main() -> None:
     name = max(MIGRATIONS.glob("*.sql")).name.partition("_")[0]
-    target = ROOT / "tests/core/formats" / name
+    target = ROOT / "tests/monitor/store/formats" / name
     if target.with_suffix(".zip").exists():
         raise SystemExit(f"Format {name} is saved already, and a released one is never replaced.")
     with tempfile.TemporaryDirectory() as scratch:

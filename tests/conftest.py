@@ -6,6 +6,8 @@ import shutil
 import pytest
 from hypothesis import settings
 
+from asr.model_store import ensure_model
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -31,3 +33,8 @@ def _own_folders(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     for name in [name for name in os.environ if name.startswith("WATCHDESK_")]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def small():
+    return ensure_model("small")

@@ -8,11 +8,11 @@ from itertools import count
 from models.audio import Call
 from models.codec import to_dict
 from models.times import now
+from monitor.cli.service import Service
 from monitor.config.file import load_setup
-from monitor.keeping.keeper import Keeper
-from monitor.live.service import Service
+from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
-from monitor.terminal.news import is_news
+from monitor.store.news import is_news
 from tests.commands import PATIENCE_S, of_type, until
 from tests.scripted import Scripted, voice
 
@@ -29,8 +29,8 @@ class Live:
     def __init__(self, data, load, **options):
         setup = load_setup(data=data)
         self.records, self._keys = [], count()
-        self.service = Service(setup, Keeper(Log(data), setup.profile, live=True), [Idle()], load, self, **options)
-        self.receiver = self.service.receiver
+        self.service = Service(setup, Journal(Log(data), setup.profile, live=True), [Idle()], load, self, **options)
+        self.receiver = self.service.sink
 
     def show(self, changes):
         self.records += [to_dict(change.record) for change in changes if is_news(change)]

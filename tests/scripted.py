@@ -85,9 +85,9 @@ def fetch_scripted(setup, progress):
 
 if __name__ == "__main__":
     import asr.model_store
-    import monitor.transcriber
+    import monitor.recognition.transcriber
     from monitor.cli.app import main
 
     asr.model_store.ensure_model = lambda *_: Path("scripted")
-    monitor.transcriber.Transcriber = Scripted
+    monitor.recognition.transcriber.Transcriber = Scripted
     main()

@@ -7,9 +7,9 @@ import numpy as np
 from models.audio import RATE
 from models.profile_files import load_profile
 from models.traffic import Hearing, Span, Transmission
-from monitor.keeping.keeper import Keeper
 from monitor.store import evidence
 from monitor.store.backlog import LIVE, Backlog, Rank
+from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 from recordings.archive import save_clip
 
@@ -19,7 +19,7 @@ START = datetime(2026, 3, 14, 9, tzinfo=UTC)
 class Radio:
     def __init__(self, data, profile="plain", start=START, live=False):
         self.log = Log(data)
-        self.keeper = Keeper(self.log, load_profile(profile), live=live)
+        self.journal = Journal(self.log, load_profile(profile), live=live)
         self.start = start
         self._backlog = Backlog(self.log, LIVE if live else "test")
 
@@ -34,5 +34,5 @@ class Radio:
         evidence.add_clip(self.log, heard.id, save_clip(self.log.folder, key, time, tone))
         self._backlog.add(heard, Rank.DISPATCH)
         doubts = (Span(0, len(text)),) if unsure else ()
-        self.keeper.hear(heard, Hearing(text=text, doubts=doubts, sound="speech" if text else "unreadable"))
+        self.journal.hear(heard, Hearing(text=text, doubts=doubts, sound="speech" if text else "unreadable"))
         return heard.id

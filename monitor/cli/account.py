@@ -12,7 +12,7 @@ from models.errors import WatchdeskError
 from monitor.cli.options import ConfigOption, DataOption
 
 if TYPE_CHECKING:
-    from monitor.console.accounts import Accounts
+    from monitor.web.accounts import Accounts
 
 account = Typer(help="Manage the console's accounts and API tokens.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -24,7 +24,7 @@ RoleOption = Annotated[str, Option("--role", metavar="ROLE", help=_ROLES)]
 @account.command()
 def add(name: Name, role: RoleOption = "dispatcher", data: DataOption = None, config: ConfigOption = None) -> None:
     """Add an account. The password is asked for, or is the first line of standard input."""
-    from monitor.console.accounts import checked_name, checked_password, role_named
+    from monitor.web.accounts import checked_name, checked_password, role_named
 
     # A mistake is refused before a password is asked for, and before a log is begun.
     chosen, name = role_named(role), checked_name(name)
@@ -52,7 +52,7 @@ def role(
     config: ConfigOption = None,
 ) -> None:
     """Change an account's role."""
-    from monitor.console.accounts import role_named
+    from monitor.web.accounts import role_named
 
     accounts, chosen = _accounts(data, config), role_named(role)
     accounts.set_role(name, chosen)
@@ -90,7 +90,7 @@ def token(
     config: ConfigOption = None,
 ) -> None:
     """Make an API token and print it. It cannot be shown again."""
-    from monitor.console.accounts import checked_name, role_named
+    from monitor.web.accounts import checked_name, role_named
 
     chosen, name = role_named(role), checked_name(name)
     print(_accounts(data, config, create=True).add_token(name, chosen, writes=write))
@@ -112,10 +112,10 @@ def _has_log(data: Path | None, config: Path | None) -> bool:
 
 def _accounts(data: Path | None, config: Path | None, *, create: bool = False) -> "Accounts":
     """An account may come before any traffic. One in a mistyped folder guards nothing, so a new log is announced."""
+    from models.printing import tell
     from monitor.config.file import load_setup
-    from monitor.console.accounts import Accounts
     from monitor.store.log import Log
-    from monitor.terminal.text import tell
+    from monitor.web.accounts import Accounts
 
     is_new = not _has_log(data, config)
     log = Log(load_setup(config, data=data).data, create=create)

@@ -78,7 +78,7 @@ def _watchdesk(
 
 
 def _fail(message: str) -> NoReturn:
-    from monitor.terminal.text import complain
+    from models.printing import complain
 
     complain(message)
     sys.exit(1)

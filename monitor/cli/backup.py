@@ -17,10 +17,10 @@ def backup(
     json: JsonOption = False,
 ) -> None:
     """Copy the log and its clips, and verify the copy. Safe while listening."""
+    from models.printing import tell
     from monitor.config.file import load_setup
-    from monitor.custody.backups import back_up
-    from monitor.terminal.text import tell
-    from monitor.wording import counted
+    from monitor.desk.labels import counted
+    from monitor.store.custody.backups import back_up
 
     made = back_up(load_setup(config, data=data).data, folder)
     tell(f"Copied the database and {counted(made.new_clips, 'new clip')} to {folder}.")

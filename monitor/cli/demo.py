@@ -25,10 +25,10 @@ def demo(
     """Log the bundled recording. It is synthetic speech, heard by the real recogniser."""
     from tempfile import TemporaryDirectory
 
+    from models.printing import tell
     from models.times import now
     from monitor.cli.process import replay_to_terminal
     from monitor.config.file import Config, Setup, load_setup
-    from monitor.terminal.text import tell
     from recordings.demo import DEMO_AUDIO
     from recordings.files import FileOptions
 
@@ -38,8 +38,8 @@ def demo(
         setup = Setup(Config(model=own.model, threads=own.threads, profile=profile, data=data or Path(scratch)))
         tell("This demo is synthetic speech through a simulated radio. No real incident or person is in it.")
         if console or port is not None:
+            from monitor.cli.live_run import run_live
             from monitor.config.console import DEFAULT_PORT
-            from monitor.live.run import run_live
             from recordings.playback import Playback
 
             playback = Playback(DEMO_AUDIO, "dispatch", linger_s=60.0)

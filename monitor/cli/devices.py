@@ -9,7 +9,7 @@ def devices(json: JsonOption = False) -> None:
     from json import dumps
     from shlex import quote
 
-    from monitor.terminal.text import printable, tell
+    from models.printing import printable, tell
     from recordings.capture import sound_inputs
 
     inputs = sound_inputs()

@@ -9,7 +9,7 @@ from models.errors import WatchdeskError
 from monitor.cli.options import ConfigOption, DataOption, JsonOption, ModelOption, PortOption, ProfileOption, ZoneOption
 
 if TYPE_CHECKING:
-    from monitor.doctor.check import Check
+    from monitor.cli.diagnostics.check import Check
 
 _SOURCES = "Inputs to try, written as for `listen`. With none, the config's channels."
 
@@ -28,9 +28,9 @@ def doctor(
     json: JsonOption = False,
 ) -> None:
     """Check the set-up. It tries the model, the inputs and their levels, the disk, the clock and the receivers."""
+    from monitor.cli.diagnostics.check import Check
+    from monitor.cli.diagnostics.examination import examine
     from monitor.config.file import default_config_path, load_setup
-    from monitor.doctor.check import Check
-    from monitor.doctor.examination import examine
     from recordings.live import parse_source
 
     named = tuple(parse_source(source, default_name="dispatch", rate=rate) for source in sources or ())
@@ -53,8 +53,8 @@ def _show(check: "Check", *, as_json: bool) -> None:
     import json
 
     from models.codec import to_dict
+    from models.printing import printable
     from models.times import iso, now
-    from monitor.terminal.text import printable
 
     if as_json:
         print(json.dumps({"type": "check", "time": iso(now())} | to_dict(check)), flush=True)

@@ -14,7 +14,7 @@ from models.errors import WatchdeskError
 from models.names import LARGEST_ID
 
 if TYPE_CHECKING:
-    from monitor.audits.package import Package
+    from monitor.review.audits.package import Package
     from monitor.store.log import Log
 
 
@@ -47,7 +47,7 @@ def opened(config: Path | None, data: Path | None, zone: str | None = None) -> I
 
 
 def person(by: str | None) -> str:
-    from monitor.reports.typed_text import checked_name
+    from monitor.review.reports.typed_text import checked_name
 
     try:
         return checked_name(by) or getpass.getuser()
@@ -66,8 +66,8 @@ def refuse_a_terminal(output: Path | None, what: str) -> None:
 
 def tell_of_package(package: "Package", output: Path | None) -> None:
     """Ends the command with status 1 if the log is not as it was written. The package is kept, and says so too."""
-    from monitor.terminal.text import complain, tell
-    from monitor.wording import counted
+    from models.printing import complain, tell
+    from monitor.desk.labels import counted
 
     held = f"{counted(package.transmissions, 'transmission')} and {counted(package.clips, 'clip')}"
     tell(f"Wrote {output if to_a_file(output) else 'a package'}: {held}. Its SHA-256 is {package.sha256}.")

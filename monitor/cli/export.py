@@ -43,12 +43,12 @@ def export(
     data: DataOption = None,
 ) -> None:
     """Export part of the log to standard output or a file."""
-    from monitor.exports.handover import saving
-    from monitor.exports.tables import export_table
-    from monitor.reports.scope import read_scope
-    from monitor.reports.wording import duration
-    from monitor.terminal.text import tell
-    from monitor.wording import counted
+    from models.printing import tell
+    from monitor.desk.labels import counted
+    from monitor.review.exports.tables import export_table
+    from monitor.review.handover import saving
+    from monitor.review.reports.scope import read_scope
+    from monitor.review.reports.wording import duration
 
     what, name = what.casefold(), evidence.person(by)
     kind = _format(what, kind or ("json" if json else None), output)
@@ -57,7 +57,7 @@ def export(
             log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
         )
         if what == "evidence":
-            from monitor.audits.package import package_traffic
+            from monitor.review.audits.package import package_traffic
 
             with saving(log, output) as file:
                 package = package_traffic(log, name, scope, clock, file)
@@ -65,7 +65,7 @@ def export(
             return
         with saving(log, output) as file:
             if what == "dataset":
-                from monitor.exports.dataset import export_dataset
+                from monitor.review.exports.dataset import export_dataset
 
                 made = export_dataset(log, name, scope, clock, file)
                 held = f"{counted(made.clips, 'clip')}, {duration(made.seconds)} of sound"
@@ -77,8 +77,8 @@ def export(
 
 
 def _format(what: str, given: str | None, output: Path | None) -> str:
-    from monitor.exports.formats import MEDIA_TYPES, format_named
-    from monitor.exports.tables import TABLES
+    from monitor.review.exports.formats import MEDIA_TYPES, format_named
+    from monitor.review.exports.tables import TABLES
 
     ending = output.suffix[1:].casefold() if output else ""
     if what in ("dataset", "evidence"):

@@ -22,10 +22,10 @@ def init(
     data: DataOption = None,
 ) -> None:
     """Write a config with every setting explained. The options given are set in it."""
+    from models.printing import tell
     from models.profile_files import BUNDLED
     from monitor.config.file import Config, Setup, default_config_path
     from monitor.config.template import template
-    from monitor.terminal.text import tell
 
     if file and config and file != config:
         raise WatchdeskError("FILE and --config name different files. Give one of them.")

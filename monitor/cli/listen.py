@@ -39,8 +39,8 @@ def listen(
     json: JsonOption = False,
 ) -> None:
     """Listen to live radio until stopped. With --port, also serve the console."""
+    from monitor.cli.live_run import run_live
     from monitor.config.file import load_setup
-    from monitor.live.run import run_live
     from recordings.live import open_sources, parse_source
 
     named = tuple(parse_source(source, default_name=channel, rate=rate) for source in sources or ())

@@ -41,15 +41,15 @@ def log(
     json: JsonOption = False,
 ) -> None:
     """Show what is in the log."""
-    from monitor import logbook
+    from models.printing import tell
+    from monitor.cli.terminal.display import Display
+    from monitor.cli.terminal.incidents import incident_sheet
     from monitor.config.file import load_setup
-    from monitor.reports.names import channel_named, unit_named
+    from monitor.review.periods import parse_period
+    from monitor.review.reports.names import channel_named, unit_named
+    from monitor.store import logbook
     from monitor.store.log import Log
     from monitor.store.queries import Filter
-    from monitor.terminal.display import Display
-    from monitor.terminal.incidents import incident_sheet
-    from monitor.terminal.text import tell
-    from monitor.when import parse_period
 
     setup = load_setup(config, data=data, profile=profile, zone=zone)
     first, end = parse_period(since, until, setup.zone)
@@ -76,7 +76,7 @@ def log(
 
 def _spelt(named: Callable[["Log", str], str], stored: "Log", typed: str | None) -> str | None:
     """The log's spelling of a name. One that it lacks matches nothing, and the nearest are suggested."""
-    from monitor.terminal.text import tell
+    from models.printing import tell
 
     try:
         return named(stored, typed) if typed else None

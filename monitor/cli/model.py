@@ -16,8 +16,8 @@ def model(
     from contextlib import closing
 
     from asr.model_store import ensure_model
+    from monitor.cli.terminal.progress import ProgressBar
     from monitor.config.file import load_setup
-    from monitor.terminal.progress import ProgressBar
 
     with closing(ProgressBar()) as progress:
         folder = ensure_model(load_setup(config, model=name).config.model, progress)

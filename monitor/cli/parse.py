@@ -36,9 +36,9 @@ def parse(
     import sys
     from dataclasses import asdict
 
+    from models.printing import printable
     from models.saved_text import storable
     from monitor.config.file import load_setup
-    from monitor.terminal.text import printable
 
     chosen = load_setup(config, profile=profile, data=data).profile
 

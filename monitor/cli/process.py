@@ -44,9 +44,9 @@ def process(
     json: JsonOption = False,
 ) -> None:
     """Log recordings, folders of them, or transcripts."""
+    from models.printing import tell
     from monitor.config.file import load_setup
-    from monitor.terminal.text import tell
-    from monitor.when import parse_time
+    from monitor.review.periods import parse_time
     from recordings.files import FileOptions
 
     setup = load_setup(config, data=data, profile=profile, model=model, zone=zone)
@@ -70,10 +70,10 @@ def replay_to_terminal(
 ) -> None:
     from contextlib import closing
 
+    from models.printing import tell
+    from monitor.cli.terminal.display import Display
+    from monitor.desk.labels import counted
     from monitor.pipeline.replay import replay_files
-    from monitor.terminal.display import Display
-    from monitor.terminal.text import tell
-    from monitor.wording import counted
 
     with closing(Display(as_json=as_json, zone=setup.zone)) as display:
         outcome = replay_files(

@@ -40,12 +40,12 @@ def report(
 ) -> None:
     """Report on radio etiquette. The report is one HTML page, which prints and plays its examples."""
     from models.codec import to_json
-    from monitor.exports.handover import saving
-    from monitor.reports.rendering import write_report
-    from monitor.reports.report import build_report
-    from monitor.reports.scope import read_scope
-    from monitor.terminal.text import tell
-    from monitor.wording import counted
+    from models.printing import tell
+    from monitor.desk.labels import counted
+    from monitor.review.handover import saving
+    from monitor.review.reports.rendering import write_report
+    from monitor.review.reports.report import build_report
+    from monitor.review.reports.scope import read_scope
 
     if output and output.suffix.casefold() == ".pdf":
         raise WatchdeskError(

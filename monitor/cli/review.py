@@ -26,7 +26,7 @@ from monitor.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from monitor.reports.reviews import Verdict
+    from monitor.review.reports.reviews import Verdict
 
 review = Typer(help="Listen to findings, and uphold or dismiss them.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -52,11 +52,11 @@ def list_findings(
     json: JsonOption = False,
 ) -> None:
     """List findings, each with its transmission."""
-    from monitor.reports.exhibits import Exhibits
-    from monitor.reports.printing import exhibit_lines, show, show_json
-    from monitor.reports.queue import review_queue
-    from monitor.reports.scope import read_scope
-    from monitor.terminal.text import tell
+    from models.printing import tell
+    from monitor.review.reports.exhibits import Exhibits
+    from monitor.review.reports.printing import exhibit_lines, show, show_json
+    from monitor.review.reports.queue import review_queue
+    from monitor.review.reports.scope import read_scope
 
     shown = 0
     with evidence.opened(config, data, zone) as (log, clock), log.reading():
@@ -125,7 +125,7 @@ def play(
     data: DataOption = None,
 ) -> None:
     """Play a transmission through this computer's speakers. The log records who did."""
-    from monitor.exports.listening import export_clip, play_clip
+    from monitor.review.exports.playback import export_clip, play_clip
 
     with evidence.opened(config, data) as (log, _):
         if output is None:
@@ -138,8 +138,8 @@ def play(
 def _give(
     verdict: "Verdict", findings: list[str], note: str, by: str | None, config: Path | None, data: Path | None
 ) -> None:
-    from monitor.reports.printing import show
-    from monitor.reports.reviews import give_verdict
+    from monitor.review.reports.printing import show
+    from monitor.review.reports.reviews import give_verdict
 
     with evidence.opened(config, data) as (log, _), log.writing():
         judged = [give_verdict(log, evidence.person(by), key, verdict, note) for key in dict.fromkeys(findings)]

@@ -8,7 +8,7 @@ from monitor.cli.options import ConfigOption, DataOption, JsonOption, ProfileOpt
 
 if TYPE_CHECKING:
     from models.profile import Profile
-    from monitor.rules.explain import Explained
+    from monitor.desk.rules.explain import Explained
 
 
 def rules(
@@ -24,11 +24,11 @@ def rules(
     import textwrap
     from dataclasses import asdict
 
+    from models.printing import printable
     from models.profile_files import BUNDLED
     from monitor.config.file import load_setup
-    from monitor.rules import RULES
-    from monitor.rules.explain import explain
-    from monitor.terminal.text import printable
+    from monitor.desk.rules import RULES
+    from monitor.desk.rules.explain import explain
 
     if rule in BUNDLED and profile is None:
         rule, profile = None, rule
@@ -59,8 +59,8 @@ def _whole_profile(profile: "Profile", explained: list["Explained"]) -> list[str
 
 
 def _one_rule(profile: "Profile", one: "Explained") -> list[str]:
-    from monitor.rules import RULES
-    from monitor.rules.catalogue import spoken_lines
+    from monitor.desk.rules import RULES
+    from monitor.desk.rules.catalogue import spoken_lines
 
     rule = RULES[one.rule]
     lines = [f"{one.title}: {'checked' if one.enabled else 'not checked'} under {profile.name}.", *_entry(one)]

@@ -27,21 +27,21 @@ def serve(
 ) -> None:
     """Serve the console and the API over a log, without listening. The default port is 8477."""
     from models.health import Health
+    from models.printing import tell
     from monitor.config.file import load_setup
-    from monitor.console.server import Console
-    from monitor.keeping.keeper import Keeper
-    from monitor.routes.health import health_router
     from monitor.store import evidence
+    from monitor.store.journal.journal import Journal
     from monitor.store.log import DATABASE_NAME, Log
-    from monitor.terminal.text import tell
+    from monitor.web.routes.health import health_router
+    from monitor.web.server import Console
 
     setup = load_setup(config, data=data, profile=profile, zone=zone).serving(host, port, tls_cert, tls_key)
     stop = threading.Event()
     is_new = not (setup.data / DATABASE_NAME).exists()
     with Log(setup.data) as log:
         last_used = None if setup.config.profile else evidence.profile_in_force(log)
-        keeper = Keeper(log, last_used.profile if last_used else setup.profile)
-        with Console(setup, keeper, open_routers=[health_router(log, lambda: Health(listening=False))]) as console:
+        journal = Journal(log, last_used.profile if last_used else setup.profile)
+        with Console(setup, journal, open_routers=[health_router(log, lambda: Health(listening=False))]) as console:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: stop.set())
             tell(f"The console is at {console.url}")

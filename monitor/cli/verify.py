@@ -7,7 +7,7 @@ from typer import Exit, Option
 from monitor.cli.options import ConfigOption, DataOption, JsonOption, UnusedProfileOption
 
 if TYPE_CHECKING:
-    from monitor.custody.verification import Verdict
+    from monitor.store.custody.verification import Verdict
 
 _MOST_SHOWN = 20
 
@@ -23,7 +23,7 @@ def verify(
 ) -> None:
     """Check the log and its clips. It names anything that was changed, removed or reordered."""
     from monitor.config.file import load_setup
-    from monitor.custody import verification
+    from monitor.store.custody import verification
 
     show_verdict(verification.verify(load_setup(config, data=data).data, head), as_json=json)
 
@@ -33,9 +33,9 @@ def show_verdict(verdict: "Verdict", *, as_json: bool) -> None:
     import json
 
     from models.codec import to_dict
+    from models.printing import complain, printable
     from models.times import iso, now
-    from monitor.terminal.text import complain, printable
-    from monitor.wording import counted
+    from monitor.desk.labels import counted
 
     problems = verdict.problems
     if as_json:

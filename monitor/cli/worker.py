@@ -20,8 +20,8 @@ def worker(
     """Transcribe clips for other machines, through the config's broker."""
     from contextlib import closing
 
+    from monitor.cli.terminal.progress import ProgressBar
     from monitor.config.file import load_setup
-    from monitor.terminal.progress import ProgressBar
 
     setup = load_setup(config, model=model, profile=profile, threads=threads)
     if (url := setup.config.cluster.broker_in_force()) is None:
@@ -29,9 +29,9 @@ def worker(
             "A worker needs a broker. Set WATCHDESK_BROKER, or `broker` under [cluster] in the config."
         )
     from asr.model_store import ensure_model
-    from monitor.cluster.broker import Broker
-    from monitor.cluster.worker import Worker
-    from monitor.transcriber import Transcriber
+    from monitor.pipeline.cluster.broker import Broker
+    from monitor.pipeline.cluster.worker import Worker
+    from monitor.recognition.transcriber import Transcriber
 
     broker = Broker(url)
     with closing(ProgressBar()) as progress:

@@ -35,7 +35,7 @@ class Key:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class ConfigTable:
     path: tuple[str, ...]  # empty for the top of the file
     meaning: str
     repeats: bool
@@ -47,7 +47,7 @@ class Table:
         return "[" * depth + ".".join(self.path) + "]" * depth if self.path else ""
 
 
-def tables(kind: type[BaseModel] = Config) -> Iterator[Table]:
+def tables(kind: type[BaseModel] = Config) -> Iterator[ConfigTable]:
     """In the order that a file must give them: each table's keys, and then the tables within it."""
     return _tables(kind, (), "", repeats=False)
 
@@ -62,8 +62,8 @@ def toml(value: object) -> str:
     return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _tables(kind: type[BaseModel], path: tuple[str, ...], meaning: str, *, repeats: bool) -> Iterator[Table]:
-    keys, inner = [], list[Table]()
+def _tables(kind: type[BaseModel], path: tuple[str, ...], meaning: str, *, repeats: bool) -> Iterator[ConfigTable]:
+    keys, inner = [], list[ConfigTable]()
     for name, field in kind.model_fields.items():
         name, annotation = field.alias or name, _bare(field.annotation)
         is_list = get_origin(annotation) in (tuple, list)
@@ -74,7 +74,7 @@ def _tables(kind: type[BaseModel], path: tuple[str, ...], meaning: str, *, repea
         else:
             keys.append(_key(name, said, field))
     if keys:
-        yield Table(path, meaning, repeats, tuple(keys))
+        yield ConfigTable(path, meaning, repeats, tuple(keys))
     yield from inner
 
 

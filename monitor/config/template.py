@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping
 
-from monitor.config.keys import Key, Table, tables, toml
+from monitor.config.keys import ConfigTable, Key, tables, toml
 
 _INTRODUCTION = (
     "Watchdesk's config. To use a setting, remove the # before it. A value shown is the default unless it is marked "
@@ -25,7 +25,7 @@ def template(chosen: Mapping[str, object]) -> str:
     return "\n\n".join(paragraphs) + "\n"
 
 
-def _heading(table: Table) -> str:
+def _heading(table: ConfigTable) -> str:
     # A plain table's header is left in force, so that a key switched on beneath it lands in the right table.
     if not table.repeats:
         return f"\n{_comment(table.meaning)}\n{table.header}"

@@ -1,5 +1,1 @@
-"""Meaning over time: the unit board, incidents and emergencies."""
-
-from monitor.desk.desk import Desk
-
-__all__ = ["Desk"]
+"""Meaning over time: the unit board, incidents, emergencies and rules. It is pure, and runs on traffic time."""

@@ -10,9 +10,9 @@ from models.profile import Profile
 from models.records import StatusRecord
 from models.traffic import Expected
 from monitor.desk.designators import is_one_of
-from monitor.desk.outbox import Outbox
-from monitor.desk.state import COMMITTED, Said, State, Told, Unit, keep, seconds
-from monitor.desk.turn import Report, Turn
+from monitor.desk.output import DeskOutput
+from monitor.desk.state import COMMITTED, PastStatus, State, Told, Unit, keep, seconds
+from monitor.desk.turn import Turn, UnitReport
 from parsers.particulars import sound_alike
 
 _MOST_UNITS = 1000
@@ -40,10 +40,10 @@ _NEXT: dict[Status, tuple[Status, ...]] = {
 
 
 class Board:
-    def __init__(self, profile: Profile, state: State, outbox: Outbox) -> None:
+    def __init__(self, profile: Profile, state: State, output: DeskOutput) -> None:
         self._procedure = profile.procedure
         self._state = state
-        self._outbox = outbox
+        self._output = output
 
     def unit(self, name: str | None, at: datetime) -> Unit | None:
         """The unit, unless its status has gone stale."""
@@ -113,7 +113,7 @@ class Board:
                 self._move(record)
             else:
                 keep(self._state.unsure, record.id, record, _MOST_UNSURE)
-                self._outbox.put(record)
+                self._output.put(record)
         channel = turn.channel
         if turn.reading.text.strip() and (told or not turn.said("acknowledgement") or turn.reading.parties):
             # A read-back is not itself read back.
@@ -145,7 +145,7 @@ class Board:
             if seconds(record.time, now) > _SETTLES_WITHIN_S:
                 del self._state.unsure[key]
 
-    def _weigh_same_unit(self, turn: Turn, report: Report, told: Told) -> None:
+    def _weigh_same_unit(self, turn: Turn, report: UnitReport, told: Told) -> None:
         report.unit_sure = True
         if told.record.status == report.status:
             report.status_sure = True
@@ -153,7 +153,7 @@ class Board:
             report.status, report.status_sure = told.record.status, True
         report.destination = report.destination or told.record.destination
 
-    def _weigh_other_unit(self, turn: Turn, report: Report, told: Told) -> None:
+    def _weigh_other_unit(self, turn: Turn, report: UnitReport, told: Told) -> None:
         first = told.record
         known = self.unit(report.unit, turn.time) is not None
         if not told.unit_sure:
@@ -169,7 +169,7 @@ class Board:
         elif not told.was_known and turn.hearing.model and first.unit in self._state.units:
             # The centre named a unit that was expected, and the first hearing one that nobody knows.
             del self._state.units[first.unit]
-            self._outbox.put(replace(first, review=True, settled=True))
+            self._output.put(replace(first, review=True, settled=True))
         elif turn.hearing.model and self._status_at(report.unit, turn.time) != report.status:
             report.unit_sure = False
 
@@ -183,7 +183,7 @@ class Board:
         last = max(reversed(past), key=lambda said: said.time, default=None)
         return last.status if last and seconds(last.time, time) <= self._procedure.stale_after_s else None
 
-    def _is_news(self, turn: Turn, report: Report) -> bool:
+    def _is_news(self, turn: Turn, report: UnitReport) -> bool:
         unit, previous = self._state.units.get(report.unit), report.previous
         if unit is None or previous is None:
             return True
@@ -205,7 +205,7 @@ class Board:
 
     def _move(self, record: StatusRecord) -> None:
         unit = self._state.units.get(record.unit) or Unit(name=record.unit, status=record.status, since=record.time)
-        unit.history = [*unit.history[1 - _HISTORY :], Said(record.time, record.status)]
+        unit.history = [*unit.history[1 - _HISTORY :], PastStatus(record.time, record.status)]
         unit.department = record.department or unit.department
         if record.time >= unit.since:
             if record.status != "on_scene":
@@ -216,9 +216,9 @@ class Board:
             unit.destination = record.destination
         keep(self._state.units, unit.name, unit, _MOST_UNITS)
         self._settle_unit(record)
-        self._outbox.put(record)
+        self._output.put(record)
 
-    def _refresh(self, report: Report) -> None:
+    def _refresh(self, report: UnitReport) -> None:
         """A repeat can still say where the unit is going."""
         unit = self._state.units.get(report.unit)
         if unit and report.sure and report.status in (unit.status, "dispatched"):
@@ -233,7 +233,7 @@ class Board:
 
     def _settle(self, key: str) -> None:
         if record := self._state.unsure.pop(key, None):
-            self._outbox.put(replace(record, settled=True))
+            self._output.put(replace(record, settled=True))
 
     def _note_particulars(self, turn: Turn) -> None:
         unit = self.unit(turn.voice, turn.time)

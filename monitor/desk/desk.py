@@ -21,7 +21,7 @@ from monitor.desk.findings import Findings
 from monitor.desk.incidents import IDLE, Incidents
 from monitor.desk.log_line import log_line
 from monitor.desk.mistaken_pages import without_mistaken_page
-from monitor.desk.outbox import Outbox
+from monitor.desk.output import DeskOutput
 from monitor.desk.reminders import EmergencyReminders, PageReminders, SceneReminders
 from monitor.desk.state import Channel, State, keep, seconds
 from monitor.desk.timers import Timers, later
@@ -44,12 +44,12 @@ class Desk:
         self._parser = parser_for(profile)
         self._state = _STATE.validate_json(state) if state else State(version=1)
         self._names: dict[str, Party | None] = {}
-        self._outbox = Outbox()
-        self._timers = Timers(profile, self._state, self._outbox)
-        self._board = Board(profile, self._state, self._outbox)
-        self._incidents = Incidents(profile, self._state, self._outbox, self._board, self._timers)
-        self._emergencies = Emergencies(profile, self._state, self._outbox, self._board, self._timers)
-        self._findings = Findings(profile, self._state, self._outbox, self._timers)
+        self._output = DeskOutput()
+        self._timers = Timers(profile, self._state, self._output)
+        self._board = Board(profile, self._state, self._output)
+        self._incidents = Incidents(profile, self._state, self._output, self._board, self._timers)
+        self._emergencies = Emergencies(profile, self._state, self._output, self._board, self._timers)
+        self._findings = Findings(profile, self._state, self._output, self._timers)
         self._pages = PageReminders(profile, self._state, self._board, self._timers)
         self._scenes = SceneReminders(profile, self._state, self._board, self._timers)
         self._calls_for_help = EmergencyReminders(profile, self._state, self._board, self._timers)
@@ -100,7 +100,7 @@ class Desk:
         keep(turn.channel.speakers, transmission.id, turn.speaker, _MOST_RECENT)
         if turn.end >= turn.channel.end:
             turn.channel.end, turn.channel.last_transmission = turn.end, transmission.id
-        return [*overdue, log_line(turn, hearing), *self._outbox.take()]
+        return [*overdue, log_line(turn, hearing), *self._output.take()]
 
     def spot(self, transmission: Transmission, spots: tuple[Spot, ...]) -> list[Record]:
         """Alert on the sound alone. The words may come before or after, and make no second alert."""
@@ -117,7 +117,7 @@ class Desk:
             others = (emergency.record for emergency in self._state.emergencies.values())
             if not any(other.channel == transmission.channel and other.time > transmission.time for other in others):
                 self._calls_for_help.declared(transmission, raised.record)
-        return self._outbox.take()
+        return self._output.take()
 
     def advance(self, now: datetime) -> list[Record]:
         while timer := self._timers.pop_due(now):
@@ -127,7 +127,7 @@ class Desk:
                 self._incidents.close_idle(timer)
             else:
                 self._timers.fire(timer)
-        return self._outbox.take()
+        return self._output.take()
 
     def next_due(self) -> datetime | None:
         return self._timers.next_due()
@@ -137,7 +137,7 @@ class Desk:
             self._set_status(action)
         elif action.kind in ("acknowledge", "release", "false_alarm"):
             self._emergencies.act(action)
-        return self._outbox.take()
+        return self._output.take()
 
     def expected(self, at: datetime) -> tuple[Expected, ...]:
         return self._board.expected(at)

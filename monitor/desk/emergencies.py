@@ -14,7 +14,7 @@ from monitor.desk import emergency_details as details
 from monitor.desk.alarms import Alarm, gravity, higher
 from monitor.desk.board import Board
 from monitor.desk.follow_ups import followed_up, speaks_for
-from monitor.desk.outbox import Outbox
+from monitor.desk.output import DeskOutput
 from monitor.desk.repeats import is_caller
 from monitor.desk.state import Emergency, State, Timer, keep, seconds
 from monitor.desk.timers import Timers, later
@@ -30,10 +30,10 @@ _KEPT_UNACKNOWLEDGED_S = 30 * 24 * 3600.0
 
 
 class Emergencies:
-    def __init__(self, profile: Profile, state: State, outbox: Outbox, board: Board, timers: Timers) -> None:
+    def __init__(self, profile: Profile, state: State, output: DeskOutput, board: Board, timers: Timers) -> None:
         self._expires_s = profile.procedure.air_priority_s
         self._state = state
-        self._outbox = outbox
+        self._output = output
         self._board = board
         self._timers = timers
 
@@ -214,7 +214,7 @@ class Emergencies:
         )
         if emergency is not None:
             keep(self._state.alerts, alert.id, alert, _MOST_ALERTS)
-        self._outbox.put(alert)
+        self._output.put(alert)
         return alert
 
     def _declare(self, transmission: Transmission, alarm: Alarm, unit: str | None) -> Emergency:
@@ -232,7 +232,7 @@ class Emergencies:
             )
             emergency = Emergency(record=record, last_transmission=transmission.id)
             self._open(emergency)
-            self._outbox.put(record)
+            self._output.put(record)
             return emergency
         record = emergency.record
         if _weight(alarm.level, alarm.kind) > _weight(record.level, record.kind):
@@ -310,7 +310,7 @@ class Emergencies:
     def _change(self, emergency: Emergency, **changes: Any) -> None:
         if any(getattr(emergency.record, name) != value for name, value in changes.items()):
             emergency.record = replace(emergency.record, **changes)
-            self._outbox.put(emergency.record)
+            self._output.put(emergency.record)
 
 
 def _weight(level: Level, kind: AlertKind) -> tuple[int, int]:

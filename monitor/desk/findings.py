@@ -4,11 +4,11 @@ from models.profile import Profile
 from models.records import FindingRecord
 from monitor.desk.checks import CHECKS, awaited
 from monitor.desk.checks.fault import Fault, Setting
-from monitor.desk.outbox import Outbox
+from monitor.desk.output import DeskOutput
+from monitor.desk.rules import FINDINGS, applies, limit_of, longer_limit_of
 from monitor.desk.state import State, Timer
 from monitor.desk.timers import Timers, later
 from monitor.desk.turn import Turn
-from monitor.rules import FINDINGS, applies, limit_of, longer_limit_of
 
 # Nobody is coached on how they called for help, except where an agency prescribes the words.
 _OF_EMERGENCY_CALLS = ("mayday_format", "long_transmission", "open_mic")
@@ -16,8 +16,8 @@ _UNSURE = " The recogniser was unsure of these words: listen before relying on t
 
 
 class Findings:
-    def __init__(self, profile: Profile, state: State, outbox: Outbox, timers: Timers) -> None:
-        self._outbox = outbox
+    def __init__(self, profile: Profile, state: State, output: DeskOutput, timers: Timers) -> None:
+        self._output = output
         self._timers = timers
         self._sections = {name: rule.section for name, rule in profile.rules.items()}
         self._settings = {
@@ -35,7 +35,7 @@ class Findings:
             if fault := CHECKS[rule](turn, setting):
                 record = self._record(turn, rule, fault)
                 if fault.awaits is None or setting.limit is None:
-                    self._outbox.put(record)
+                    self._output.put(record)
                     continue
                 timer = Timer(
                     rule=rule,

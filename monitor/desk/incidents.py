@@ -9,7 +9,7 @@ from models.records import IncidentRecord, StatusRecord, UnitTimes
 from monitor.desk.board import Board
 from monitor.desk.boxes import asked_for
 from monitor.desk.incident_details import note_details, note_mileage
-from monitor.desk.outbox import Outbox
+from monitor.desk.output import DeskOutput
 from monitor.desk.placing import Placing, address_of, call_type_of
 from monitor.desk.state import COMMITTED, Incident, K, State, Timer, keep, seconds
 from monitor.desk.timers import Timers, later
@@ -25,10 +25,10 @@ _ITS_REMINDERS = ("retone_due", "mutual_aid_due", "progress_report_due")
 
 
 class Incidents:
-    def __init__(self, profile: Profile, state: State, outbox: Outbox, board: Board, timers: Timers) -> None:
+    def __init__(self, profile: Profile, state: State, output: DeskOutput, board: Board, timers: Timers) -> None:
         self._idle_s = profile.procedure.incident_idle_s
         self._state = state
-        self._outbox = outbox
+        self._output = output
         self._board = board
         self._timers = timers
         self._placing = Placing(state, board, self._idle_s)
@@ -131,7 +131,7 @@ class Incidents:
                 in_order = dict(sorted(incident.record.times.items(), key=lambda named: named[1]))
                 if list(in_order) != list(incident.record.times):
                     incident.record = replace(incident.record, times=in_order)
-                self._outbox.put(incident.record)
+                self._output.put(incident.record)
         self._before.clear()
 
     def _page(self, turn: Turn) -> None:

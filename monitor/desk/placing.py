@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from monitor.desk.board import Board
 from monitor.desk.designators import unnumbered
 from monitor.desk.state import COMMITTED, Incident, State, seconds
-from monitor.desk.turn import Report, Turn, slot
+from monitor.desk.turn import Turn, UnitReport, slot
 from parsers.particulars import names_street, same_place, same_street
 
 _RETONE_S = 15 * 60.0
@@ -61,7 +61,7 @@ class Placing:
         recent = [incident for incident in incidents if seconds(incident.last_heard, turn.time) <= _ADD_ON_S]
         return self._by_name(turn, incidents) or (None if call_type_of(turn) else _only(recent))
 
-    def of_report(self, turn: Turn, report: Report) -> Incident | None:
+    def of_report(self, turn: Turn, report: UnitReport) -> Incident | None:
         incidents = self.open_at(turn)
         unit = self._board.unit(report.unit, turn.time)
         own = self.get(unit.incident) if unit else None
@@ -186,7 +186,7 @@ class Placing:
                 return _only(active) or _only(incident for incident in active if not incident.answered)
         return None
 
-    def _by_recent_page(self, turn: Turn, report: Report, incidents: list[Incident]) -> Incident | None:
+    def _by_recent_page(self, turn: Turn, report: UnitReport, incidents: list[Incident]) -> Incident | None:
         """A unit that turns out just after the only page there has been, unless it names another place or town."""
         if report.status not in ("acknowledged", "responding") or address_of(turn):
             return None
@@ -230,7 +230,7 @@ def _is_said_again(turn: Turn, address: str, incident: Incident) -> bool:
     return bool(call_type_of(turn) and incident.record.call_type) and _same_call_type(turn, incident)
 
 
-def _is_elsewhere(address: str, report: Report, incident: Incident) -> bool:
+def _is_elsewhere(address: str, report: UnitReport, incident: Incident) -> bool:
     """Whether a unit names another house on another street. A bare street may be the way in, and a box has staging."""
     known = incident.record.address
     if not known or not incident.answered or incident.box_requested or report.unit in incident.invited:

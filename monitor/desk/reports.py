@@ -6,7 +6,7 @@ from models.reading import Party, StatusReport
 from monitor.desk.board import Board
 from monitor.desk.designators import is_one_of, unnumbered
 from monitor.desk.state import COMMITTED, State, Unit, keep, seconds
-from monitor.desk.turn import Report, Turn
+from monitor.desk.turn import Turn, UnitReport
 
 _ANSWER_S = 45.0
 _REPLY_S = 15.0
@@ -37,7 +37,7 @@ _COVERED: dict[Status, frozenset[Status]] = {
 _FREE_OR_BUSY_AGAIN: tuple[Status, ...] = ("returning", "en_route", "in_quarters", "responding")
 
 
-def read_reports(turn: Turn, board: Board, state: State) -> list[Report]:
+def read_reports(turn: Turn, board: Board, state: State) -> list[UnitReport]:
     """The reports on single units. Groups wait until the transmission has been placed in an incident."""
     reports = []
     for spoken in turn.reading.statuses or _likewise(turn, board):
@@ -67,11 +67,11 @@ def read_reports(turn: Turn, board: Board, state: State) -> list[Report]:
     return reports
 
 
-def corrected_reports(statuses: tuple[UnitStatus, ...], departments: dict[str, str | None]) -> list[Report]:
-    return [Report(unit=given.unit, status=given.status, department=departments[given.unit]) for given in statuses]
+def corrected_reports(statuses: tuple[UnitStatus, ...], departments: dict[str, str | None]) -> list[UnitReport]:
+    return [UnitReport(unit=given.unit, status=given.status, department=departments[given.unit]) for given in statuses]
 
 
-def group_reports(turn: Turn, board: Board, state: State) -> list[Report]:
+def group_reports(turn: Turn, board: Board, state: State) -> list[UnitReport]:
     reports = []
     singled_out = {report.unit for report in turn.reports}
     for spoken in turn.reading.statuses:
@@ -104,7 +104,7 @@ def group_reports(turn: Turn, board: Board, state: State) -> list[Report]:
         if spoken.status == "returning" and any(unit.status in COMMITTED for unit in members):
             members = [unit for unit in members if unit.status in COMMITTED]  # the others left before
         reports += [
-            Report(
+            UnitReport(
                 unit=unit.name,
                 status=spoken.status,
                 span=spoken.span,
@@ -120,14 +120,16 @@ def group_reports(turn: Turn, board: Board, state: State) -> list[Report]:
         if speaker and is_new and department in (None, turn.department):
             sure = turn.speaker_sure and not turn.doubted(spoken.span)
             reports.append(
-                Report(unit=speaker, status=spoken.status, department=turn.department, unit_sure=sure, in_group=True)
+                UnitReport(
+                    unit=speaker, status=spoken.status, department=turn.department, unit_sure=sure, in_group=True
+                )
             )
     return reports
 
 
-def distinct(reports: list[Report]) -> list[Report]:
+def distinct(reports: list[UnitReport]) -> list[UnitReport]:
     """Each unit's statuses once, without those that another of them implies."""
-    best: dict[tuple[str, Status], Report] = {}
+    best: dict[tuple[str, Status], UnitReport] = {}
     for report in reports:
         earlier = best.setdefault((report.unit, report.status), report)
         earlier.destination = earlier.destination or report.destination
@@ -144,16 +146,16 @@ def distinct(reports: list[Report]) -> list[Report]:
 
 def _likewise(turn: Turn, board: Board) -> list[StatusReport]:
     """ "Medic 2 as well" repeats the latest status on the board, if that was given a moment ago."""
-    if not turn.reading.likewise:
+    if not turn.reading.same_status:
         return []
     last = max(board.units(turn.time), key=lambda unit: unit.since, default=None)
     if last is None or last.status == "dispatched" or not 0 <= seconds(last.since, turn.time) <= _LIKEWISE_S:
         return []
-    return [StatusReport(status=last.status, span=unit.span, unit=unit) for unit in turn.reading.likewise]
+    return [StatusReport(status=last.status, span=unit.span, unit=unit) for unit in turn.reading.same_status]
 
 
-def _subject(turn: Turn, spoken: StatusReport, board: Board, state: State) -> Report | None:
-    report = Report(unit="", status=spoken.status, span=spoken.span, party=spoken.unit)
+def _subject(turn: Turn, spoken: StatusReport, board: Board, state: State) -> UnitReport | None:
+    report = UnitReport(unit="", status=spoken.status, span=spoken.span, party=spoken.unit)
     party, hail = spoken.unit, turn.hail
     if party and party.kind == "unit":
         report.unit, report.department = party.name, party.department
@@ -184,7 +186,7 @@ def _subject(turn: Turn, spoken: StatusReport, board: Board, state: State) -> Re
     return report
 
 
-def _complete_name(turn: Turn, report: Report, party: Party, board: Board) -> None:
+def _complete_name(turn: Turn, report: UnitReport, party: Party, board: Board) -> None:
     """Keep one row for a unit that is named sometimes in full and sometimes not."""
     scheme = turn.profile.units
     if (party.proper and not scheme.number_optional) or board.unit(party.name, turn.time):
@@ -217,7 +219,7 @@ def _complete_name(turn: Turn, report: Report, party: Party, board: Board) -> No
 
 
 def _by_a_known_hospital(
-    turn: Turn, spoken: StatusReport, report: Report, known: Unit | None, state: State
+    turn: Turn, spoken: StatusReport, report: UnitReport, known: Unit | None, state: State
 ) -> Status | None:
     """A place that patients were taken to is a hospital, even for an ambulance whose last status went unheard."""
     if (spoken.destination or "").casefold() not in state.hospitals:
@@ -230,7 +232,7 @@ def _by_a_known_hospital(
     return "at_hospital" if ("transporting", "at_hospital") in spoken.after else None
 
 
-def _settle_type(turn: Turn, report: Report, board: Board) -> None:
+def _settle_type(turn: Turn, report: UnitReport, board: Board) -> None:
     """After a page for Tower 31 and Ambulance 32, "Tower 31 and 32" are those two."""
     ending = f" {report.unit.rpartition(' ')[2]}"
     same = [unit for unit in board.units(turn.time) if unit.name.endswith(ending) and unit.status in COMMITTED]
@@ -238,7 +240,7 @@ def _settle_type(turn: Turn, report: Report, board: Board) -> None:
         report.unit = same[0].name
 
 
-def _complete_number(turn: Turn, report: Report, spoken: StatusReport, board: Board) -> None:
+def _complete_number(turn: Turn, report: UnitReport, spoken: StatusReport, board: Board) -> None:
     """Crews drop the type: "61 is available". The board may know whom that must mean."""
     if board.unit(report.unit, turn.time):
         return
@@ -259,7 +261,7 @@ def _complete_number(turn: Turn, report: Report, spoken: StatusReport, board: Bo
         report.unit_sure = False  # more likely a misheard type than a unit of that name
 
 
-def _is_a_person_turning_out(turn: Turn, report: Report, known: Unit | None) -> bool:
+def _is_a_person_turning_out(turn: Turn, report: UnitReport, known: Unit | None) -> bool:
     """A volunteer who was on no call and is "en route to the station" is not returning to it."""
     if not turn.said("to_the_station") or report.status == "transporting" or (known and known.status in COMMITTED):
         return False
@@ -268,7 +270,7 @@ def _is_a_person_turning_out(turn: Turn, report: Report, known: Unit | None) -> 
     return is_one_of(people, report.unit, report.department)
 
 
-def _answers_from_home(turn: Turn, report: Report, known: Unit | None, state: State) -> bool:
+def _answers_from_home(turn: Turn, report: UnitReport, known: Unit | None, state: State) -> bool:
     """After a page, that is an answer to it."""
     return _is_a_person_turning_out(turn, report, known) and any(
         report.department in incident.paged and 0 <= seconds(incident.record.time, turn.time) <= _TURNS_OUT_S
@@ -276,7 +278,7 @@ def _answers_from_home(turn: Turn, report: Report, known: Unit | None, state: St
     )
 
 
-def _may_only_acknowledge(turn: Turn, report: Report, known: Unit | None) -> bool:
+def _may_only_acknowledge(turn: Turn, report: UnitReport, known: Unit | None) -> bool:
     """In much of the country, "clear" straight after a page or a message means only that it was heard."""
     just_paged = known is not None and known.status == "dispatched" and seconds(known.since, turn.time) <= _ANSWER_S
     bare = any(cue.span == report.span for cue in turn.cues.get("clear_as_copy", ()))
@@ -285,7 +287,7 @@ def _may_only_acknowledge(turn: Turn, report: Report, known: Unit | None) -> boo
     return (just_paged or (just_advised and not at_work)) and bare and report.status == "available"
 
 
-def _en_route(turn: Turn, report: Report, known: Unit | None) -> Status:
+def _en_route(turn: Turn, report: UnitReport, known: Unit | None) -> Status:
     # After this long, the unit has more likely cleared unheard, and is off to a new call.
     last = known.status if known and seconds(known.since, turn.time) <= _LASTS_S.get(known.status, 0) else None
     if last in ("transporting", "en_route", "returning") and not (last == "returning" and not turn.from_centre):

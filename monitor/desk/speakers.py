@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from models.reading import Party
-from monitor.desk.state import Hail, seconds
+from monitor.desk.state import OpenHail, seconds
 from monitor.desk.turn import Turn
 from parsers.particulars import sound_alike, stands_alone
 
@@ -65,7 +65,7 @@ def remember_hail(turn: Turn) -> None:
             confirmed = party is not None and not turn.doubted(party.span)
             channel.hail = replace(waiting, answered=True, sure=waiting.sure or confirmed, end=turn.end)
         elif party and asks and len(turn.units) <= 1:
-            channel.hail = Hail(
+            channel.hail = OpenHail(
                 unit=party.name,
                 is_unit=party.kind == "unit",
                 department=party.department,
@@ -79,7 +79,7 @@ def remember_hail(turn: Turn) -> None:
     elif waiting and not waiting.answered and (invites or (reading.hail_only and turn.speaker == waiting.called)):
         channel.hail = replace(waiting, answered=True, end=turn.end)
     elif turn.speaker and (reading.hail_only or (invites and called)):
-        channel.hail = Hail(
+        channel.hail = OpenHail(
             unit=turn.speaker,
             is_unit=turn.speaker_is_unit,
             department=turn.department,
@@ -90,7 +90,7 @@ def remember_hail(turn: Turn) -> None:
         )
     elif party := _is_asked(turn):
         sure = (party.span.start == 0 or party is called) and not turn.doubted(party.span)
-        channel.hail = Hail(
+        channel.hail = OpenHail(
             unit=party.name,
             is_unit=True,
             department=party.department,

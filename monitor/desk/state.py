@@ -17,7 +17,7 @@ COMMITTED: frozenset[Status] = frozenset(
 
 
 @dataclass(frozen=True, slots=True)
-class Said:
+class PastStatus:
     time: datetime
     status: Status
 
@@ -32,7 +32,7 @@ class Unit:
     destination: str | None = None
     position: str | None = None  # where on the scene it last said it was
     wants_checks: bool = False
-    history: list[Said] = field(default_factory=list)  # its last few statuses, in order of arrival
+    history: list[PastStatus] = field(default_factory=list)  # its last few statuses, in order of arrival
 
 
 @dataclass(slots=True, kw_only=True)
@@ -84,7 +84,7 @@ class Timer:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Hail:
+class OpenHail:
     """Who called whom, so that the message which follows has a speaker."""
 
     unit: str
@@ -111,7 +111,7 @@ class Channel:
     end: datetime  # of its latest transmission
     last_transmission: int = 0
     speakers: dict[int, str | None] = field(default_factory=dict)  # of its last few transmissions
-    hail: Hail | None = None
+    hail: OpenHail | None = None
     advised: tuple[str, ...] = ()  # the units that its latest transmission may have told something
     told: list[Told] = field(default_factory=list)
     told_end: datetime | None = None

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from models.profile import Profile
 from models.records import ReminderRecord
 from models.times import fixed
-from monitor.desk.outbox import Outbox
+from monitor.desk.output import DeskOutput
 from monitor.desk.state import State, Timer, keep, seconds
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -23,10 +23,10 @@ def later(time: datetime, by_s: float) -> datetime:
 class Timers:
     """Each is known by its rule and its subject: an incident, a unit or an emergency."""
 
-    def __init__(self, profile: Profile, state: State, outbox: Outbox) -> None:
+    def __init__(self, profile: Profile, state: State, output: DeskOutput) -> None:
         self._profile = profile
         self._state = state
-        self._outbox = outbox
+        self._output = output
 
     def start(self, timer: Timer) -> None:
         keep(self._state.timers, f"{timer.rule}:{timer.subject}", timer, _MOST_TIMERS)
@@ -54,7 +54,7 @@ class Timers:
         """Mark a reminder that has fired as met. A repeating timer runs on."""
         reminder = self._state.overdue.pop(f"{rule}:{subject}", None)
         if reminder:
-            self._outbox.put(replace(reminder, met=at))
+            self._output.put(replace(reminder, met=at))
 
     def drop(self, rule: str, subject: object) -> None:
         self._state.timers.pop(f"{rule}:{subject}", None)
@@ -73,7 +73,7 @@ class Timers:
 
     def fire(self, timer: Timer) -> None:
         if timer.finding:
-            self._outbox.put(timer.finding)
+            self._output.put(timer.finding)
             return
         settings = self._profile.rules.get(timer.rule)
         reminder = ReminderRecord(
@@ -89,6 +89,6 @@ class Timers:
         )
         self.meet(timer.rule, timer.subject, timer.due)
         keep(self._state.overdue, f"{timer.rule}:{timer.subject}", reminder, _MOST_OVERDUE)
-        self._outbox.put(reminder)
+        self._output.put(reminder)
         if timer.every_s:
             self.start(replace(timer, due=later(timer.due, timer.every_s)))

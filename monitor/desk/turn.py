@@ -8,7 +8,7 @@ from models.profile import Profile
 from models.reading import Cue, Mood, Party, Reading
 from models.records import AlertRecord
 from models.traffic import Hearing, Span, Transmission
-from monitor.desk.state import Channel, Emergency, Hail, Incident
+from monitor.desk.state import Channel, Emergency, Incident, OpenHail
 from parsers.particulars import gist, is_clock_or_decimal, is_one_sentence
 
 MOST_WORDS_KEPT = 400  # characters
@@ -22,7 +22,7 @@ _NEVER_IN_A_NAME = frozenset(
 
 
 @dataclass(slots=True, kw_only=True)
-class Report:
+class UnitReport:
     """A status that this transmission gives one unit, whether or not it is news."""
 
     unit: str
@@ -65,12 +65,12 @@ class Turn:
     speaker_sure: bool = True
     speaker_guessed: bool = False  # a lone name, which may as well be the listener's
     department: str | None = None
-    hail: Hail | None = None  # the call that this message follows
+    hail: OpenHail | None = None  # the call that this message follows
     just_told: tuple[Status, ...] = ()  # the statuses given on the channel a moment before
     echo: bool = False  # repeats the status just given on the channel
 
     # What it did.
-    reports: list[Report] = field(default_factory=list)
+    reports: list[UnitReport] = field(default_factory=list)
     raised: set[AlertKind] = field(default_factory=set)  # known before `alerts`, which need the incident
     alerts: list[AlertRecord] = field(default_factory=list)
     incident: Incident | None = None
@@ -129,7 +129,7 @@ class Turn:
     def alert(self, kind: AlertKind) -> AlertRecord | None:
         return next((alert for alert in self.alerts if alert.kind == kind), None) if self.alerts else None
 
-    def report(self, *statuses: Status) -> Report | None:
+    def report(self, *statuses: Status) -> UnitReport | None:
         for report in self.reports:
             if report.status in statuses:
                 return report

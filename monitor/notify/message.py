@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 from models.codec import to_dict
 from models.names import SYSTEM
+from models.printing import printable
 from models.records import AlertRecord, EmergencyRecord, ReminderRecord, SourceRecord
 from models.times import iso, local
+from monitor.desk.labels import label, spoken
 from monitor.notify.routing import News
-from monitor.terminal.text import printable
-from monitor.wording import label, spoken
 
 Tone = Literal["failure", "warning", "info", "success"]
 
@@ -39,7 +39,7 @@ class Circumstances:
     waited_s: float = 0.0
     logged: bool = True
     zone: tzinfo | None = None
-    uncovered: datetime | None = None  # when a correction brought the alert out
+    found_by_correction: datetime | None = None  # when a correction brought the alert out
     time_guessed: bool = False
 
 
@@ -79,7 +79,7 @@ def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], To
     name = {"emergency": kind.upper(), "possible": f"Possible {kind.lower()}", "notice": kind}[alert.level]
     marks = (
         ("Not acknowledged: ", known.resend),
-        ("Late: ", alert.late or known.uncovered),
+        ("Late: ", alert.late or known.found_by_correction),
         ("Update: ", alert.repeat),
     )
     title = "".join(mark for mark, applies in marks if applies) + name
@@ -90,8 +90,8 @@ def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], To
         f"{name}: {alert.unit or 'unit not known'}, on {alert.channel}, at {_when(alert.time, known.zone)}",
         f'Heard: "{words}"' if words else "",
         "Late: this reached Watchdesk well after it was on the air." if alert.late else "",
-        f"Late: a correction to the words found this at {_when(known.uncovered, known.zone)}."
-        if known.uncovered
+        f"Late: a correction to the words found this at {_when(known.found_by_correction, known.zone)}."
+        if known.found_by_correction
         else "",
         "The time of the call is a guess: the recording did not give it." if known.time_guessed else "",
         "" if known.logged else "The log cannot be written, so there is no link to the sound.",

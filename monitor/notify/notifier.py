@@ -12,9 +12,9 @@ from models.records import AlertRecord, SourceRecord
 from models.times import CLOCK
 from monitor.config.file import Setup
 from monitor.config.notify import NotifySettings
-from monitor.keeping.keeper import Keeper
 from monitor.notify import outbox, routing
-from monitor.notify.courier import POLL_S, Courier, sending_lock
+from monitor.notify.sender import POLL_S, Sender, sending_lock
+from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 
 
@@ -25,7 +25,7 @@ class Notifier:
         self, log: Log, settings: NotifySettings, *, console_url: str | None, zone: tzinfo | None = None
     ) -> None:
         self._log, self._settings = log, settings
-        self._couriers: list[Courier] = []
+        self._senders: list[Sender] = []
         self._woken, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="notify", daemon=True)
         self._fault: str | None = None
@@ -33,18 +33,18 @@ class Notifier:
             from monitor.notify.receiver import Receiver  # Apprise is slow to load
 
             link_base = settings.link_base or console_url
-            self._couriers = [Courier(log, Receiver(receiver), link_base, zone) for receiver in settings.receivers]
-            self._follower = outbox.Follower(log, settings)
+            self._senders = [Sender(log, Receiver(receiver), link_base, zone) for receiver in settings.receivers]
+            self._follower = outbox.OutboxFiller(log, settings)
 
     def start(self) -> None:
         with suppress(sqlite3.Error, OSError):
             self._forget_removed_receivers()
-        if not self._couriers:
+        if not self._senders:
             return
         self._follow(save=True)
         self._thread.start()
-        for courier in self._couriers:
-            courier.thread.start()
+        for sender in self._senders:
+            sender.thread.start()
 
     def wake(self) -> None:
         """The log has changed. Without this, a change is noticed within a second."""
@@ -58,13 +58,13 @@ class Notifier:
         self._stopping.set()
         self.wake()
         self._thread.join(grace_s)
-        for courier in self._couriers:
-            courier.stop_by(deadline)
-        for courier in self._couriers:
-            courier.thread.join(max(0.0, deadline - CLOCK.seconds()))
+        for sender in self._senders:
+            sender.stop_by(deadline)
+        for sender in self._senders:
+            sender.thread.join(max(0.0, deadline - CLOCK.seconds()))
 
     def faults(self) -> list[str]:
-        return [fault for fault in (self._fault, *(courier.fault() for courier in self._couriers)) if fault]
+        return [fault for fault in (self._fault, *(sender.fault() for sender in self._senders)) if fault]
 
     def send_unlogged(self, record: AlertRecord | SourceRecord) -> None:
         """Send from memory, for when the log cannot be written."""
@@ -73,9 +73,9 @@ class Notifier:
     def _carry(self, record: routing.News, *, logged: bool) -> None:
         # No acknowledgement can be logged either, so the second list is not kept waiting for one.
         escalates = routing.calls_for_acknowledgement(record)
-        for courier in self._couriers:
-            if routing.wants(courier.settings, record) and (escalates or not courier.settings.escalation):
-                courier.carry(record, logged=logged)
+        for sender in self._senders:
+            if routing.wants(sender.settings, record) and (escalates or not sender.settings.escalation):
+                sender.carry(record, logged=logged)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -96,8 +96,8 @@ class Notifier:
             return
         self._fault = None
         if added:
-            for courier in self._couriers:
-                courier.wake()
+            for sender in self._senders:
+                sender.wake()
 
     def _forget_removed_receivers(self) -> None:
         configured = {receiver.name for receiver in self._settings.receivers}
@@ -107,11 +107,11 @@ class Notifier:
 
 
 @contextmanager
-def notifying(setup: Setup, keeper: Keeper, console_url: str | None = None) -> Iterator[Notifier]:
+def notifying(setup: Setup, journal: Journal, console_url: str | None = None) -> Iterator[Notifier]:
     """Tells the config's receivers of what is logged meanwhile."""
-    notifier = Notifier(keeper.log, setup.config.notify, console_url=console_url, zone=setup.zone)
+    notifier = Notifier(journal.log, setup.config.notify, console_url=console_url, zone=setup.zone)
     notifier.start()
-    keeper.subscribe(lambda _: notifier.wake())
+    journal.subscribe(lambda _: notifier.wake())
     try:
         yield notifier
     finally:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from models.codec import to_json
 from models.records import AlertRecord
 from models.times import CLOCK, now
-from monitor import uncovered
 from monitor.config.notify import NotifySettings, ReceiverSettings
 from monitor.notify import routing
 from monitor.notify.routing import News
-from monitor.store import versions
+from monitor.store import corrected_alerts, versions
 from monitor.store.log import Log
 from monitor.store.versions import Change
 
@@ -19,7 +18,7 @@ _DUE = "outcome IS NULL AND (resend = 0 OR due_at <= ?)"
 
 
 @dataclass(frozen=True, slots=True)
-class Letter:
+class QueuedMessage:
     id: int  # negative for one that is only in memory
     record: News
     due_at: float
@@ -27,7 +26,7 @@ class Letter:
     logged: bool = True  # False if the log could not take the record either
 
 
-class Follower:
+class OutboxFiller:
     """Reads the log's changes and puts what each receiver wants in the outbox. Doing so twice adds nothing."""
 
     def __init__(self, log: Log, settings: NotifySettings) -> None:
@@ -71,8 +70,8 @@ class Follower:
         # A correction may have been made under `serve`, long before any notifier ran.
         return (
             isinstance(record, AlertRecord)
-            and uncovered.as_news(self._log, change).live
-            and uncovered.is_recent(self._log, record, now())
+            and corrected_alerts.as_news(self._log, change).live
+            and corrected_alerts.is_recent(self._log, record, now())
         )
 
     def _save(self, cursors: dict[str, int]) -> None:
@@ -118,7 +117,7 @@ class Follower:
         return bool(row and row[0])
 
 
-def due(log: Log, receiver: str, limit: int = 100) -> list[Letter]:
+def due(log: Log, receiver: str, limit: int = 100) -> list[QueuedMessage]:
     """The most urgent first, and then the oldest."""
     rows = log.db.execute(
         f"SELECT id, type, body, due_at, resend FROM outbox INDEXED BY outbox_waiting WHERE receiver = ? AND {_DUE}"
@@ -126,7 +125,7 @@ def due(log: Log, receiver: str, limit: int = 100) -> list[Letter]:
         (receiver, CLOCK.seconds(), limit),
     ).fetchall()
     return [
-        Letter(number, record, due_at, resend)
+        QueuedMessage(number, record, due_at, resend)
         for number, kind, body, due_at, resend in rows
         if isinstance(record := versions.decode(kind, body), News)
     ]

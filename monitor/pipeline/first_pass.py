@@ -27,7 +27,7 @@ class FirstPass(Protocol):
     def close(self) -> None: ...
 
 
-class Alone:
+class NoWorkers:
     """The `FirstPass` of a live run that has no workers."""
 
     depth = 0
@@ -42,7 +42,7 @@ class Alone:
         pass
 
 
-class Lanes:
+class LocalWorkers:
     """Several clips at once on this machine. That gets through more, and each takes longer, so it suits recordings."""
 
     def __init__(self, lanes: int, hear: Callable[[Samples], Hearing]) -> None:
@@ -67,9 +67,9 @@ def open_workers(setup: Setup, tell: Callable[[bool, str], None], *, live: bool)
     cluster = setup.config.cluster
     if (url := cluster.broker_in_force()) is None:
         return None
-    from monitor.cluster.crew import Crew
+    from monitor.pipeline.cluster.worker_pool import WorkerPool
 
-    return Crew(url, setup.profile, tell, live=live, wait_s=cluster.wait_s)
+    return WorkerPool(url, setup.profile, tell, live=live, wait_s=cluster.wait_s)
 
 
 def offer_all(first_pass: FirstPass, log: Log, numbers: Iterable[int]) -> None:

@@ -36,7 +36,7 @@ def whisper(setup: Setup, progress: Progress, lanes: int = 1) -> Load:
     folder = ensure_model(setup.config.model, progress)
 
     def load() -> Recogniser:
-        from monitor.transcriber import Transcriber
+        from monitor.recognition.transcriber import Transcriber
 
         return Transcriber(setup.profile, folder, setup.config.threads, lanes)
 

@@ -15,18 +15,18 @@ from models.errors import WatchdeskError
 from models.progress import Progress
 from models.traffic import Hearing, Transmission
 from monitor.config.file import Setup
-from monitor.keeping.keeper import Keeper, Listener
 from monitor.pipeline.cutter import Cut, Cutter, cut_call
-from monitor.pipeline.first_pass import FirstPass, Lanes, offer_all, open_workers
+from monitor.pipeline.first_pass import FirstPass, LocalWorkers, offer_all, open_workers
 from monitor.pipeline.intake import Intake, Kept
 from monitor.pipeline.recogniser import Fetch, Load, Recogniser, sound_of, unreadable, whisper
 from monitor.store import evidence
 from monitor.store.backlog import Backlog
+from monitor.store.journal.journal import Journal, Listener
 from monitor.store.log import Log
 from recordings.files import FileOptions, Recording, find_recordings, open_recording
 from recordings.overlaps import Overlaps
 from recordings.recording import TranscriptRecording
-from recordings.transcript import Line
+from recordings.transcript import TranscriptLine
 
 _LINES_A_TRANSACTION = 500  # more would keep a live run on the same log waiting
 _LANES = 2
@@ -44,20 +44,20 @@ class Replay:
 
     def __init__(
         self,
-        keeper: Keeper,
+        journal: Journal,
         fetch: Callable[[], Load],
         workers: FirstPass | None,
         *,
         progress: Progress = lambda *_: None,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self._keeper, self._progress, self._warn = keeper, progress, warn
-        self._first_pass = workers or Lanes(_LANES, lambda samples: self._recogniser().result().hear(samples))
+        self._journal, self._progress, self._warn = journal, progress, warn
+        self._first_pass = workers or LocalWorkers(_LANES, lambda samples: self._recogniser().result().hear(samples))
         self._fetch = cache(fetch)
         self._loader = ThreadPoolExecutor(1, "model loader")
         self._loading: Future[Recogniser] | None = None
-        self._backlog = Backlog(keeper.log, uuid.uuid4().hex)
-        self._intake = Intake(keeper.log, keeper.profile, self._backlog)
+        self._backlog = Backlog(journal.log, uuid.uuid4().hex)
+        self._intake = Intake(journal.log, journal.profile, self._backlog)
         self._overlaps = Overlaps()
         self._outcome = Outcome()
         self._heard = 0
@@ -98,7 +98,7 @@ class Replay:
 
     def _save(self, recording: Recording, *, show_progress: bool) -> None:
         cutters: dict[str, Cutter] = defaultdict(lambda: Cutter(_keys_of(recording), recording.origin))
-        lines: list[Line] = []
+        lines: list[TranscriptLine] = []
         repeated_s = self._overlaps.repeated_s(recording)
 
         def new(cuts: list[Cut]) -> list[Cut]:
@@ -133,8 +133,8 @@ class Replay:
             if kept.fresh:
                 self._recogniser()
 
-    def _save_lines(self, lines: list[Line]) -> None:
-        with self._keeper.log.writing():
+    def _save_lines(self, lines: list[TranscriptLine]) -> None:
+        with self._journal.log.writing():
             for line in lines:
                 self._count(self._intake.keep(line.key, line.transmission, hearing=line.hearing))
         lines.clear()
@@ -146,7 +146,7 @@ class Replay:
             self._outcome.known += 1
 
     def _hear_backlog(self) -> None:
-        log = self._keeper.log
+        log = self._journal.log
         while numbers := self._backlog.in_air_order(_LINES_A_TRANSACTION):
             in_words: list[Transmission] = []
             for place, number in enumerate(numbers):
@@ -165,18 +165,18 @@ class Replay:
     def _take_lines(self, transmissions: list[Transmission]) -> None:
         if not transmissions:
             return
-        self._keeper.expected(transmissions[0].time)  # loads the board and the parser outside the write lock
-        self._keeper.hear_all(transmissions)
+        self._journal.expected(transmissions[0].time)  # loads the board and the parser outside the write lock
+        self._journal.hear_all(transmissions)
         self._heard += len(transmissions)
         self._progress("Reading lines", self._heard, self._outcome.added)
         transmissions.clear()
 
     def _hear_clip(self, transmission: Transmission) -> None:
-        samples = sound_of(self._keeper.log, transmission.id)
-        self._keeper.hear(transmission, unreadable() if samples is None else self._hearing(transmission, samples))
+        samples = sound_of(self._journal.log, transmission.id)
+        self._journal.hear(transmission, unreadable() if samples is None else self._hearing(transmission, samples))
 
     def _hearing(self, transmission: Transmission, samples: Samples) -> Hearing:
-        expected, recogniser = self._keeper.expected(transmission.time), self._recogniser().result()
+        expected, recogniser = self._journal.expected(transmission.time), self._recogniser().result()
         first = self._first_pass.collect(transmission.id)
         try:
             first = first or recogniser.hear(samples)
@@ -212,15 +212,15 @@ def replay_files(
     profile = setup.profile
     with Log(setup.data) as log, ExitStack() as ending:
         log.expect_much_writing()
-        keeper = Keeper(log, profile, notify=notify)
-        keeper.subscribe(listener)
+        journal = Journal(log, profile, notify=notify)
+        journal.subscribe(listener)
         if notify:
             from monitor.notify import notifying
 
-            ending.enter_context(notifying(setup, keeper))
+            ending.enter_context(notifying(setup, journal))
         workers = open_workers(setup, lambda _, message: warn(message), live=False)
         fetch = fetch or partial(whisper, lanes=1 if workers else _LANES)
-        replay = Replay(keeper, partial(fetch, setup, progress), workers, progress=progress, warn=warn)
+        replay = Replay(journal, partial(fetch, setup, progress), workers, progress=progress, warn=warn)
         ending.callback(replay.close)
         return replay.run(paths, options)
 

@@ -90,7 +90,7 @@ def hearing(log: Log, number: int) -> Hearing | None:
 
 
 def add_action(log: Log, by: str, kind: str, target: object, detail: dict[str, Any] | None = None) -> Action:
-    """Keep what a person did. Actions that change the board go through `Keeper`."""
+    """Keep what a person did. Actions that change the board go through `Journal`."""
     action = Action(time=now(), by=by, kind=kind, target=str(target), detail=detail or {})
     with log.writing() as db:
         at = action.time.timestamp()

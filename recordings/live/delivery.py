@@ -10,7 +10,7 @@ from models.audio import RATE, Block, Call
 from models.errors import WatchdeskError
 from models.times import CLOCK, fixed
 from recordings.file_options import FileOptions
-from recordings.live.ledger import Entry, Version
+from recordings.live.ledger import LedgerEntry, Version
 from recordings.live.lull import Lull
 from recordings.overlaps import Overlaps
 from recordings.sound_recording import SoundRecording
@@ -24,7 +24,7 @@ _WORTH_ADDING = RATE // 4
 
 
 class Delivery:
-    def __init__(self, sink: Sink, channel: str, path: Path, version: Version, earlier: Entry | None) -> None:
+    def __init__(self, sink: Sink, channel: str, path: Path, version: Version, earlier: LedgerEntry | None) -> None:
         self._sink, self._channel, self._path, self._version = sink, channel, path, version
         # A file that has only grown since it was read goes on from where it had got to.
         grown = earlier and earlier.samples and _tail(path, earlier.version.size) == earlier.tail
@@ -32,7 +32,7 @@ class Delivery:
         self._start = earlier.start if earlier and grown else None
         self._position = 0
 
-    def run(self, options: FileOptions, overlaps: Overlaps, stop: threading.Event) -> Entry | None:
+    def run(self, options: FileOptions, overlaps: Overlaps, stop: threading.Event) -> LedgerEntry | None:
         """None if `stop` came first. Raises OSError if the log would not take a call."""
         tail, lull, overtime_s = _tail(self._path, self._version.size), Lull(), 0.0
         refusal: OSError | None = None
@@ -63,7 +63,7 @@ class Delivery:
             self._sink.rejected(self._channel, why)
         if refusal:
             raise refusal
-        return Entry(self._version, max(self._position, self._skip), tail, self._start)
+        return LedgerEntry(self._version, max(self._position, self._skip), tail, self._start)
 
     def _unheard(self, recording: SoundRecording) -> Iterator[Block | Call]:
         stated, guessed = recording.time.timestamp(), False

@@ -19,7 +19,7 @@ from recordings.lists import load_names
 from recordings.live import readiness
 from recordings.live.arrivals import Arrival, Arrivals
 from recordings.live.delivery import Delivery
-from recordings.live.ledger import Entry, Ledger
+from recordings.live.ledger import Ledger, LedgerEntry
 from recordings.live.reconnecting import Reconnecting, Silence
 from recordings.name_mask import compile_mask
 from recordings.overlaps import Overlaps
@@ -130,17 +130,17 @@ class WatchedFolder(Reconnecting):
 
     def _take(
         self, arrival: Arrival, arrivals: Arrivals, ledger: Ledger, sink: Sink, stop: threading.Event
-    ) -> Entry | None:
+    ) -> LedgerEntry | None:
         """None if it has to wait."""
         path, still_s = arrival.path, arrivals.still_s(arrival)
         label = read_label(path, zone=self._options.zone, mask=self._options.mask)
         if not self._is_wanted(label):
-            return Entry(arrival.version)
+            return LedgerEntry(arrival.version)
         if path.suffix.lower() == ".json":
             if not _speaks_for_itself(path, label, ledger):
-                return Entry(arrival.version)
+                return LedgerEntry(arrival.version)
         elif label.time is not None and _delivered_encoding(path, ledger):
-            return Entry(arrival.version)
+            return LedgerEntry(arrival.version)
         if still_s < (wait_s := readiness.wait_for(path, label)):
             arrival.next_try_s = min(wait_s, still_s + _RETRY_S)
             return None

@@ -25,7 +25,7 @@ class Version(NamedTuple):
     modified_ns: int
 
 
-class Entry(NamedTuple):
+class LedgerEntry(NamedTuple):
     version: Version
     samples: int = 0  # how many were delivered
     tail: bytes = b""  # the file's last bytes, which tell one that has grown from one that was replaced
@@ -42,7 +42,7 @@ class Ledger:
             self._open(path)
         except (OSError, sqlite3.Error):  # a full disk must not stop the listening
             self._open(":memory:")
-        self._unsaved: dict[Path, Entry] = {}
+        self._unsaved: dict[Path, LedgerEntry] = {}
 
     def _open(self, path: Path | str) -> None:
         self._db = sqlite3.connect(path)
@@ -52,7 +52,7 @@ class Ledger:
     def begin(self, left_alone: Iterable[tuple[Path, Version]]) -> None:
         """Note the files that were there first. From then on any other file is new, whatever its clock says."""
         self.is_new = False
-        self._unsaved |= {path: Entry(version) for path, version in left_alone}
+        self._unsaved |= {path: LedgerEntry(version) for path, version in left_alone}
         self._save()
 
     def close(self) -> None:
@@ -63,14 +63,14 @@ class Ledger:
         saved = {os.fsdecode(name): Version(size, modified_ns) for name, size, modified_ns in rows}
         return saved | {path.name: entry.version for path, entry in self._unsaved.items() if path.parent == folder}
 
-    def entry(self, path: Path) -> Entry | None:
+    def entry(self, path: Path) -> LedgerEntry | None:
         row = self._db.execute(
             "SELECT size, modified_ns, samples, tail, start, with_json FROM files WHERE folder = ? AND name = ?",
             _key(path),
         ).fetchone()
-        return self._unsaved.get(path) or (Entry(Version(*row[:2]), *row[2:]) if row else None)
+        return self._unsaved.get(path) or (LedgerEntry(Version(*row[:2]), *row[2:]) if row else None)
 
-    def note(self, path: Path, entry: Entry) -> None:
+    def note(self, path: Path, entry: LedgerEntry) -> None:
         self._unsaved[path] = entry
         self._save()
 

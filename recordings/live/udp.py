@@ -12,7 +12,7 @@ import numpy as np
 from models.channel import ChannelSettings
 from models.errors import WatchdeskError
 from models.times import CLOCK
-from recordings.lists import Names, load_names
+from recordings.lists import AgencyLists, load_names
 from recordings.live.address import host_and_port
 from recordings.live.datagrams import Datagram, DatagramReader
 from recordings.live.feed import Feed
@@ -101,7 +101,7 @@ class _Talkgroup:
 class _Talkgroups:
     """Sorts the datagrams of one port into channels."""
 
-    def __init__(self, sink: Sink, channel: ChannelSettings, names: Names, zone: tzinfo | None) -> None:
+    def __init__(self, sink: Sink, channel: ChannelSettings, names: AgencyLists, zone: tzinfo | None) -> None:
         self._sink, self._channel, self._names, self._zone = sink, channel, names, zone
         self._wanted = {str(number) for number in channel.only_talkgroups}
         self._labels: dict[tuple[str, str | None], str] = {}

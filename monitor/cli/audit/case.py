@@ -24,10 +24,10 @@ def list_cases(
     json: JsonOption = False,
 ) -> None:
     """List the cases."""
-    from monitor.audits.cases import all_cases
-    from monitor.audits.printing import case_line
-    from monitor.reports.printing import show, show_json
-    from monitor.terminal.text import tell
+    from models.printing import tell
+    from monitor.review.audits.printing import case_line
+    from monitor.review.reports.printing import show, show_json
+    from monitor.store.cases import all_cases
 
     with evidence.opened(config, data, zone) as (log, clock):
         cases = all_cases(log)
@@ -49,9 +49,9 @@ def show_case(
     json: JsonOption = False,
 ) -> None:
     """Show a case: the complaint, its evidence and findings, the department's record and the history."""
-    from monitor.audits.dossier import load_dossier
-    from monitor.audits.printing import dossier_lines
-    from monitor.reports.printing import show, show_json
+    from monitor.review.audits.dossier import load_dossier
+    from monitor.review.audits.printing import dossier_lines
+    from monitor.review.reports.printing import show, show_json
 
     with evidence.opened(config, data, zone) as (log, clock):
         dossier = load_dossier(log, case)
@@ -71,14 +71,15 @@ def mark(
     data: DataOption = None,
 ) -> None:
     """Say which transmissions the complaint is about. One that the search missed is added."""
-    from monitor.audits import cases, casework
+    from monitor.review.audits import cases, casework
+    from monitor.store.cases import get_case
 
     with evidence.opened(config, data) as (log, _):
         if undo:
             cases.change_evidence(log, evidence.person(by), case, "unmarked", transmissions)
         else:
             casework.mark(log, evidence.person(by), case, transmissions)
-        marked = cases.get_case(log, case).marked
+        marked = get_case(log, case).marked
     print(f"Complained of in case {case}: {', '.join(map(str, marked)) or 'none is marked'}.")
 
 
@@ -91,7 +92,7 @@ def remove(
     data: DataOption = None,
 ) -> None:
     """Take transmissions out of a case. They stay in the log."""
-    from monitor.audits import cases
+    from monitor.review.audits import cases
 
     with evidence.opened(config, data) as (log, _):
         cases.change_evidence(log, evidence.person(by), case, "removed", transmissions)
@@ -107,7 +108,7 @@ def note(
     data: DataOption = None,
 ) -> None:
     """Add a note to a case."""
-    from monitor.audits import cases
+    from monitor.review.audits import cases
 
     with evidence.opened(config, data) as (log, _):
         cases.add_note(log, evidence.person(by), case, text)
@@ -127,9 +128,9 @@ def decide(
     data: DataOption = None,
 ) -> None:
     """Record the outcome. Only misuse and violation count on a department's record."""
-    from monitor.audits import casework
-    from monitor.audits.dossier import load_dossier
-    from monitor.reports.printing import show
+    from monitor.review.audits import casework
+    from monitor.review.audits.dossier import load_dossier
+    from monitor.review.reports.printing import show
 
     with evidence.opened(config, data) as (log, _):
         casework.decide(log, evidence.person(by), case, outcome, note, department)
@@ -145,7 +146,7 @@ def close(
     data: DataOption = None,
 ) -> None:
     """Close a decided case. Retention may then remove its clips."""
-    from monitor.audits import cases
+    from monitor.review.audits import cases
 
     with evidence.opened(config, data) as (log, _):
         cases.close_case(log, evidence.person(by), case)
@@ -160,7 +161,7 @@ def reopen(
     data: DataOption = None,
 ) -> None:
     """Reopen a closed case."""
-    from monitor.audits import cases
+    from monitor.review.audits import cases
 
     with evidence.opened(config, data) as (log, _):
         cases.reopen_case(log, evidence.person(by), case)

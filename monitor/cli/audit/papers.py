@@ -30,9 +30,9 @@ def letter(
 ) -> None:
     """Print a draft written response, or the text that was kept in its place."""
     from models.saved_text import read_text
-    from monitor.audits import cases, letters
-    from monitor.audits.dossier import load_dossier
-    from monitor.reports.printing import show
+    from monitor.review.audits import cases, letters
+    from monitor.review.audits.dossier import load_dossier
+    from monitor.review.reports.printing import show
 
     recipient = letters.recipient_named(to)
     with evidence.opened(config, data, zone) as (log, clock):
@@ -53,8 +53,8 @@ def package(
     data: DataOption = None,
 ) -> None:
     """Write a case's evidence package, by default as case-NUMBER.zip."""
-    from monitor.audits.package import package_case
-    from monitor.exports.handover import saving
+    from monitor.review.audits.package import package_case
+    from monitor.review.handover import saving
 
     output = output or Path(f"case-{case}.zip")
     evidence.refuse_a_terminal(output, "A ZIP")
@@ -72,9 +72,9 @@ def history(
     json: JsonOption = False,
 ) -> None:
     """Show a department's upheld cases against the agency's steps."""
-    from monitor.audits.dossier import department_history
-    from monitor.audits.printing import history_lines
-    from monitor.reports.printing import show, show_json
+    from monitor.review.audits.dossier import department_history
+    from monitor.review.audits.printing import history_lines
+    from monitor.review.reports.printing import show, show_json
 
     with evidence.opened(config, data, zone) as (log, clock):
         record = department_history(log, department)
@@ -95,11 +95,11 @@ def access(
 ) -> None:
     """List who played or exported evidence."""
     from models.codec import to_dict
-    from monitor.audits.cases import get_case
-    from monitor.exports.handover import access_words, accesses
-    from monitor.reports.printing import show, show_json
-    from monitor.reports.wording import moment
-    from monitor.terminal.text import tell
+    from models.printing import tell
+    from monitor.review.handover import access_words, accesses
+    from monitor.review.reports.printing import show, show_json
+    from monitor.review.reports.wording import moment
+    from monitor.store.cases import get_case
 
     with evidence.opened(config, data, zone) as (log, clock):
         done = accesses(log, get_case(log, case).transmissions if case else None)

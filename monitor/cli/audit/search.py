@@ -32,11 +32,11 @@ def find(
     json: JsonOption = False,
 ) -> None:
     """Find the traffic that a complaint is about, and what surrounded it. Nothing is kept."""
-    from monitor.audits.printing import traffic_lines
-    from monitor.audits.search import Question, search
-    from monitor.reports.exhibits import Exhibits
-    from monitor.reports.printing import show, show_json
-    from monitor.terminal.text import tell
+    from models.printing import tell
+    from monitor.review.audits.printing import traffic_lines
+    from monitor.review.audits.search import Question, search
+    from monitor.review.reports.exhibits import Exhibits
+    from monitor.review.reports.printing import show, show_json
 
     with evidence.opened(config, data, zone) as (log, clock):
         answer = search(log, Question(when=when, unit=unit, channel=channel, words=words, margin_minutes=margin), clock)
@@ -68,10 +68,10 @@ def open_case(
     json: JsonOption = False,
 ) -> None:
     """Open a case with what `find` would give. Retention keeps its clips until it is closed."""
-    from monitor.audits.cases import Complaint
-    from monitor.audits.casework import open_from_search
-    from monitor.audits.search import Question, search
-    from monitor.reports.printing import show, show_json
+    from monitor.review.audits.casework import open_from_search
+    from monitor.review.audits.search import Question, search
+    from monitor.review.reports.printing import show, show_json
+    from monitor.store.cases import Complaint
 
     with evidence.opened(config, data, zone) as (log, clock):
         answer = search(log, Question(when=when, unit=unit, channel=channel, words=words, margin_minutes=margin), clock)

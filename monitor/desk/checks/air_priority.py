@@ -3,7 +3,7 @@
 from monitor.desk.checks.channel_use import FIELD, ROUTINE, UNRELATED
 from monitor.desk.checks.fault import Fault, Setting
 from monitor.desk.state import COMMITTED, Emergency, State, seconds
-from monitor.desk.turn import Report, Turn
+from monitor.desk.turn import Turn, UnitReport
 
 _RELATED = ("rescue_traffic", "third_person", "rescue_team", "roll_call", "roll_call_answer", "hold_the_air")
 _RESCUE_S = 15 * 60.0
@@ -56,7 +56,7 @@ def _names_the_place(turn: Turn) -> bool:
     return bool(address) and any(place and address in place.split(", ") for place in places)
 
 
-def _was_sent_to_help(report: Report, emergencies: list[Emergency]) -> bool:
+def _was_sent_to_help(report: UnitReport, emergencies: list[Emergency]) -> bool:
     """Whoever is paged while the channel is held has to answer on it."""
     incident = report.incident
     if incident is None:

@@ -6,9 +6,9 @@ from models.names import Status
 from models.procedure import Procedure
 from models.reading import Cue
 from models.traffic import Span
+from monitor.desk.rules import Limit
 from monitor.desk.state import State
 from monitor.desk.turn import Turn
-from monitor.rules import Limit
 from parsers.particulars import gist, without
 
 _NEEDLESS = (

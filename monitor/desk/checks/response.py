@@ -4,7 +4,7 @@ from monitor.desk.checks.fault import Fault, Setting, reworded
 from monitor.desk.designators import is_one_of, unnumbered
 from monitor.desk.placing import call_type_of
 from monitor.desk.state import COMMITTED, Incident
-from monitor.desk.turn import Report, Turn, outside
+from monitor.desk.turn import Turn, UnitReport, outside
 from parsers.particulars import has_a_name_after
 
 
@@ -31,7 +31,7 @@ def extra_sign_on(turn: Turn, setting: Setting) -> Fault | None:
     return Fault(why, report.span, unit=report.unit) if report and why else None
 
 
-def is_extra(turn: Turn, report: Report, setting: Setting) -> str | None:
+def is_extra(turn: Turn, report: UnitReport, setting: Setting) -> str | None:
     """Why the centre did not need this report, if it did not."""
     incident, procedure = report.incident, setting.procedure
     if incident is None or report.status not in ("responding", "on_scene"):

@@ -5,9 +5,9 @@ from datetime import datetime
 from models.profile import Profile
 from models.traffic import Transmission
 from monitor.desk.board import Board
+from monitor.desk.rules import REMINDERS, Limit, applies, limit_of
 from monitor.desk.state import Incident, State, Timer
 from monitor.desk.timers import Timers, later
-from monitor.rules import REMINDERS, Limit, applies, limit_of
 
 
 class Reminders:

@@ -3,9 +3,9 @@
 from monitor.desk.designators import is_one_of
 from monitor.desk.incident_details import BENCHMARKS
 from monitor.desk.reminders.base import Reminders, call_name
+from monitor.desk.rules import longer_limit_of
 from monitor.desk.state import Incident, seconds
 from monitor.desk.turn import Turn
-from monitor.rules import longer_limit_of
 
 _SIZE_UP_S = 120.0  # a description this soon after arriving is the size-up, and not yet progress
 

@@ -1,0 +1,73 @@
+"""A live run as a command: the lock, the signals, the terminal and the web server around the service."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+
+from models.errors import WatchdeskError
+from models.printing import tell
+from monitor.cli.service import Service
+from monitor.cli.terminal.display import BackgroundDisplay, Display
+from monitor.config.file import Setup
+from monitor.pipeline.live.lock import sole_listener
+from monitor.pipeline.recogniser import Fetch, warm_whisper
+from monitor.store.journal.journal import Journal
+from monitor.store.log import Log
+from recordings.source import Source
+
+UPLOAD_CHANNEL = "upload"
+
+
+def run_live(setup: Setup, sources: Sequence[Source], *, as_json: bool, fetch: Fetch = warm_whisper) -> None:
+    profile = setup.profile
+    _check_inputs(setup, sources)
+    with ExitStack() as ending:
+        log = ending.enter_context(Log(setup.data))
+        ending.enter_context(sole_listener(setup.data))
+        journal = Journal(log, profile, live=True)
+        display = ending.enter_context(closing(Display(as_json=as_json, zone=setup.zone)))
+        load = fetch(setup, display.progress)
+        display.progress.close()
+        background = ending.enter_context(closing(BackgroundDisplay(display, lambda: service.stop.set())))
+        service: Service = Service(setup, journal, sources, load, background)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            ending.callback(signal.signal, number, signal.signal(number, lambda *_: service.stop.set()))
+        if setup.config.console.port is not None:
+            _serve(setup, journal, service, ending)
+        service.run()
+        health = service.health()
+    if service.recogniser.busy:
+        # Python cannot end cleanly under a thread that is still inside the recogniser. The log is closed by now.
+        sys.stderr.flush()
+        os._exit(service.input_failed)
+    if service.input_failed:
+        raise WatchdeskError(next(c.detail for c in health.channels if c.state == "lost"))
+
+
+def _check_inputs(setup: Setup, sources: Sequence[Source]) -> None:
+    has_key, has_port = setup.config.upload.key_in_force() is not None, setup.config.console.port is not None
+    if not sources and not (has_key and has_port):
+        raise WatchdeskError(
+            "There is nothing to listen to. Name a source (`watchdesk devices` lists sound inputs; `-` is standard "
+            "input), put [[channels]] in the config, or give --port and an upload key."
+        )
+    if has_key and not has_port:
+        tell("An upload key is set, but uploads are off because there is no --port.")
+
+
+def _serve(setup: Setup, journal: Journal, service: Service, ending: ExitStack) -> None:
+    from monitor.web.routes.health import health_router
+    from monitor.web.routes.upload import upload_router
+    from monitor.web.server import Console
+
+    upload = upload_router(setup, service.sink)
+    routers = [health_router(journal.log, service.health), *([upload] if upload else [])]
+    console = Console(setup, journal, health=service.health, open_routers=routers)
+    console.start()
+    ending.callback(console.stop)
+    service.console_url = console.url
+    if upload:
+        service.sink.connected(UPLOAD_CHANNEL)
+    tell(f"The console is at {console.url}")

@@ -1,0 +1,1 @@
+"""The work of the training officer and the supervisor: reports, audits and exports."""

@@ -1,0 +1,163 @@
+"""The log as tables. Every column that holds a guess has another beside it that says so."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+from typing import IO, Any
+
+from models.errors import WatchdeskError
+from models.records import IncidentRecord, StatusRecord, TransmissionRecord
+from models.times import local
+from monitor.review import handover
+from monitor.review.exports import neris
+from monitor.review.exports.formats import Cell, write_rows
+from monitor.review.reports import scope as scopes
+from monitor.review.reports.exhibits import Exhibit, Exhibits
+from monitor.review.reports.reviews import Judged
+from monitor.review.reports.scope import Scope
+from monitor.store import queries
+from monitor.store.log import Log
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    about: str
+    items: Callable[[Log, Scope], Iterator[Any]]
+    columns: dict[str, Callable[[Any], Cell]]
+    in_utc: bool = False
+
+    def row(self, item: object, zone: tzinfo | None) -> list[Cell]:
+        cells = (read(item) for read in self.columns.values())
+        return [local(cell, UTC if self.in_utc else zone) if isinstance(cell, datetime) else cell for cell in cells]
+
+
+@dataclass(frozen=True, slots=True)
+class Sourced:
+    """A status or a finding, with the transmission that it came from."""
+
+    item: Any
+    exhibit: Exhibit | None
+
+
+def _at(path: str) -> Callable[[Any], Any]:
+    """Follows a dotted path through attributes and dictionaries, and gives None where it breaks off."""
+    steps = path.split(".")
+
+    def read(value: Any) -> Any:
+        for step in steps:
+            if value is None:
+                return None
+            value = value.get(step) if isinstance(value, dict) else getattr(value, step)
+        return "; ".join(value) if isinstance(value, tuple) else value
+
+    return read
+
+
+def _columns(prefix: str, names: str) -> dict[str, Callable[[Any], Cell]]:
+    return {name: _at(prefix + name) for name in names.split()}
+
+
+def traffic(log: Log, scope: Scope) -> Iterator[TransmissionRecord]:
+    """For a unit, also what names it; for a department, what it said."""
+    for heard in queries.find(log, TransmissionRecord, scope.where):
+        if scope.covers(scope.unit, heard.department):
+            yield heard
+
+
+def _transmissions(log: Log, scope: Scope) -> Iterator[Exhibit]:
+    return map(Exhibits(log).of, traffic(log, scope))
+
+
+def _statuses(log: Log, scope: Scope) -> Iterator[Sourced]:
+    exhibits = Exhibits(log)
+    for status in queries.find(log, StatusRecord, scope.where):
+        if scope.covers(status.unit, status.department):
+            yield Sourced(status, exhibits.find(status.transmission) if status.transmission else None)
+
+
+def _findings(log: Log, scope: Scope) -> Iterator[Sourced]:
+    exhibits = Exhibits(log)
+    return (Sourced(judged, exhibits.find(judged.finding.transmission)) for judged in scopes.findings(log, scope))
+
+
+def _unit_basis(sourced: Sourced) -> str | None:
+    judged: Judged = sourced.item
+    return sourced.exhibit.basis_for(judged.finding.unit) if sourced.exhibit else None
+
+
+def _requests(incident: IncidentRecord) -> str:
+    return "; ".join(event.what for event in incident.events if event.kind == "request")
+
+
+_INCIDENT_TIMES = (
+    *("paged", "acknowledged", "responding", "on_scene", "command_established", "size_up", "water_on_fire"),
+    *("primary_search_complete", "knocked_down", "under_control", "box_struck_out", "cleared", "in_quarters", "closed"),
+)
+TABLES = {
+    "transmissions": Table(
+        "Everything heard, with corrections and how each speaker is known.",
+        _transmissions,
+        _columns("heard.", "id time time_basis channel duration_s")
+        | {"duration_known": _at("duration_known")}
+        | _columns("heard.", "unit department from_centre")
+        | {"speaker_basis": _at("speaker.basis"), "radio_id": _at("speaker.radio_id")}
+        | {"text": _at("heard.text"), "words_basis": _at("words_basis"), "original_text": _at("heard.original_text")}
+        | {"corrected_by": lambda exhibit: "; ".join(dict.fromkeys(done.by for done in exhibit.corrections))}
+        | {"doubted_words": lambda exhibit: "; ".join(words for words, doubted in exhibit.pieces if doubted)}
+        | _columns("heard.", "confidence sound priority units incident note")
+        | {"model": _at("hearing.model"), "clip": _at("clip.path"), "clip_sha256": _at("clip.sha256")}
+        | {"clip_gone": lambda exhibit: exhibit.clip_state in ("removed", "missing")},
+    ),
+    "statuses": Table(
+        "Each change of a unit's status. An unsure one is marked for review.",
+        _statuses,
+        _columns("item.", "time")
+        | {"time_basis": lambda sourced: sourced.exhibit.heard.time_basis if sourced.exhibit else "air"}
+        | _columns("item.", "unit department status review destination by incident channel transmission")
+        | {"text": _at("exhibit.heard.text")},
+    ),
+    "incidents": Table(
+        "One row an incident, with the first time of each event.",
+        scopes.incidents,
+        _columns("", "id time time_basis channel state address call_type departments")
+        | {"units": lambda incident: "; ".join(times.unit for times in incident.units)}
+        | _columns("", "command tactical_channel working_fire alarm_level box size_up")
+        | {"requests": _requests}
+        | {f"time_{name}": _at(f"times.{name}") for name in _INCIDENT_TIMES},
+    ),
+    "findings": Table(
+        "Departures from procedure, each with its standing: upheld, unreviewed, unsure or dismissed.",
+        _findings,
+        _columns("item.finding.", "id time")
+        | {"time_basis": _at("exhibit.heard.time_basis"), "standing": _at("item.standing")}
+        | _columns("item.finding.", "rule severity unit")
+        | {"unit_basis": _unit_basis}
+        | _columns("item.finding.", "department words section explanation better unsure")
+        | {"reviewed_by": _at("item.review.by"), "time_reviewed": _at("item.review.time")}
+        | {"review_note": _at("item.review.note")}
+        | _columns("item.finding.", "incident channel transmission")
+        | {"text": _at("exhibit.heard.text")},
+    ),
+    "neris": Table(
+        "One row for each unit on each incident, in NERIS's names and in UTC.",
+        neris.unit_responses,
+        _columns("", " ".join(neris.COLUMNS)),
+        in_utc=True,
+    ),
+}
+
+
+def table_named(name: str) -> Table:
+    if name not in TABLES:
+        raise WatchdeskError(f"There is no table {name!r}. Use one of {', '.join(TABLES)}.")
+    return TABLES[name]
+
+
+def export_table(log: Log, by: str, name: str, kind: str, scope: Scope, zone: tzinfo | None, file: IO[bytes]) -> int:
+    """Write a table to `file`, which must be seekable, and log who took it. Returns how many rows."""
+    table = table_named(name)
+    with log.reading():
+        rows = (table.row(item, zone) for item in table.items(log, scope))
+        count = write_rows(file, kind, name, list(table.columns), rows)
+    handover.note_export(log, by, name, file, format=kind, rows=count, of=scope.subject, period=scope.period(zone))
+    return count

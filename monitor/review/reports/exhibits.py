@@ -1,0 +1,174 @@
+"""A transmission as evidence: its words and their history, its speaker, its findings and its sound."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from models.actions import Action
+from models.codec import to_dict
+from models.errors import WatchdeskError
+from models.records import AlertRecord, FindingRecord, TransmissionRecord
+from models.traffic import Hearing
+from monitor.desk.labels import WORDLESS
+from monitor.review.reports.reviews import Judged, judge
+from monitor.review.reports.speakers import Basis, Speaker, speaker_of
+from monitor.review.reports.wording import TIME_CAVEATS
+from monitor.store import evidence, queries
+from monitor.store.custody.retention import was_removed
+from monitor.store.evidence import InForce
+from monitor.store.log import Log
+from recordings.archive import Clip, clip_file
+
+ClipState = Literal["intact", "none", "removed", "missing", "altered"]
+WordsBasis = Literal["person", "recogniser", "transcript", "none"]
+CLIP_WORDS: dict[ClipState, str] = {
+    "intact": "",
+    "none": "No sound was logged for it.",
+    "removed": "Its clip was removed by retention.",
+    "missing": "Its clip is missing from the archive.",
+    "altered": "Its clip is NOT the one that was logged: the checksum differs.",
+}
+NOT_TRANSCRIBED = "not transcribed yet"
+_WORDS_BASIS: dict[WordsBasis, str] = {
+    "person": "corrected by a person",
+    "recogniser": "machine transcript, not checked by a person",
+    "transcript": "from an imported transcript",
+    "none": "no words",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Exhibit:
+    heard: TransmissionRecord
+    hearing: Hearing | None  # as first heard
+    speaker: Speaker
+    words_basis: WordsBasis
+    corrections: tuple[Action, ...]
+    findings: tuple[Judged, ...]
+    alerts: tuple[AlertRecord, ...]
+    duration_known: bool
+    clip: Clip | None
+    clip_state: ClipState  # `intact` here means that the file is there; `read_clip` checks its content
+    rules: InForce | None
+
+    @property
+    def id(self) -> int:
+        return self.heard.id
+
+    @property
+    def words(self) -> str:
+        return self.heard.text or f"[{self.heard.note or WORDLESS[self.heard.sound]}]"
+
+    @property
+    def words_source(self) -> str:
+        return _WORDS_BASIS[self.words_basis]
+
+    def basis_for(self, unit: str | None) -> Basis:
+        """How it is known that a finding on this transmission is about `unit`."""
+        if unit is None:
+            return "unknown"
+        return self.speaker.basis if unit == self.speaker.name else "words"
+
+    @property
+    def time_caveat(self) -> str:
+        return TIME_CAVEATS[self.heard.time_basis]
+
+    @property
+    def pieces(self) -> list[tuple[str, bool]]:
+        """The words in runs, each with whether the recogniser doubted it."""
+        runs, text, at = [], self.words, 0
+        for doubt in sorted(self.heard.doubts if self.heard.text else (), key=lambda span: span.start):
+            runs += [(text[at : doubt.start], False), (text[max(at, doubt.start) : doubt.end], True)]
+            at = max(at, doubt.end)
+        return [run for run in [*runs, (text[at:], False)] if run[0]]
+
+    def as_record(self) -> dict[str, Any]:
+        return to_dict(self.heard) | {
+            "speaker_basis": self.speaker.basis,
+            "words_basis": self.words_basis,
+            "model": self.hearing.model if self.hearing else "",
+            "clip_state": self.clip_state,
+            "clip_sha256": self.clip.sha256 if self.clip else None,
+            "corrections": [to_dict(done) for done in self.corrections],
+            "findings": [judged.as_record() for judged in self.findings],
+        }
+
+
+class Exhibits:
+    """Reads exhibits. It keeps the profiles, which are large and shared by thousands of transmissions."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._profiles: dict[int, InForce] = {}
+
+    def get(self, number: int) -> Exhibit:
+        if (exhibit := self.find(number)) is None:
+            raise WatchdeskError(f"There is no transmission {number}. Check its number.")
+        return exhibit
+
+    def find(self, number: int) -> Exhibit | None:
+        heard = queries.get(self._log, TransmissionRecord, number) or self._not_transcribed(number)
+        return self.of(heard) if heard else None
+
+    def in_air_order(self, numbers: set[int]) -> list[Exhibit]:
+        return sorted(filter(None, map(self.find, numbers)), key=lambda exhibit: (exhibit.heard.time, exhibit.id))
+
+    def of(self, heard: TransmissionRecord) -> Exhibit:
+        log = self._log
+        received, hearing = evidence.transmission(log, heard.id), evidence.hearing(log, heard.id)
+        corrections = tuple(evidence.actions(log, "correct", heard.id))
+        correction = evidence.correction(log, heard.id) if corrections else None
+        derived, rules, clip = queries.derived_from(log, heard.id), self._rules(heard.id), evidence.clip(log, heard.id)
+        words_basis: WordsBasis = "recogniser" if hearing and hearing.model else "transcript"
+        if correction and correction.text is not None:
+            words_basis = "person"
+        elif not heard.text:
+            words_basis = "none"
+        return Exhibit(
+            heard=heard,
+            hearing=hearing,
+            speaker=speaker_of(heard, received, correction, rules.profile.radio_ids if rules else {}),
+            words_basis=words_basis,
+            corrections=corrections,
+            findings=tuple(judge(log, record) for record in derived if isinstance(record, FindingRecord)),
+            alerts=tuple(record for record in derived if isinstance(record, AlertRecord)),
+            duration_known=received is None or received.duration_known,
+            clip=clip,
+            clip_state=self._clip_state(heard.id, clip),
+            rules=rules,
+        )
+
+    def _not_transcribed(self, number: int) -> TransmissionRecord | None:
+        received = evidence.transmission(self._log, number)
+        return TransmissionRecord.unheard(received, NOT_TRANSCRIBED) if received else None
+
+    def _rules(self, number: int) -> InForce | None:
+        query = (
+            "SELECT (SELECT id FROM profiles WHERE id = profile) FROM records"
+            " WHERE type = 'transmission' AND key = ? ORDER BY id LIMIT 1"
+        )
+        row = self._log.db.execute(query, (str(number),)).fetchone()
+        if row is None or row[0] is None:
+            return None
+        if row[0] not in self._profiles:
+            self._profiles[row[0]] = evidence.profile(self._log, row[0])
+        return self._profiles[row[0]]
+
+    def _clip_state(self, number: int, clip: Clip | None) -> ClipState:
+        if clip is None:
+            return "none"
+        if (file := clip_file(self._log.folder, clip.path)) and file.is_file():
+            return "intact"
+        return "removed" if was_removed(self._log.db, number) else "missing"
+
+
+def read_clip(log: Log, exhibit: Exhibit) -> tuple[ClipState, bytes]:
+    """The clip's bytes, if the file is there, and whether they are the ones that were logged."""
+    file = clip_file(log.folder, exhibit.clip.path) if exhibit.clip else None
+    if exhibit.clip is None or file is None or exhibit.clip_state != "intact":
+        return exhibit.clip_state, b""
+    try:
+        content = file.read_bytes()
+    except FileNotFoundError:
+        return "removed" if was_removed(log.db, exhibit.id) else "missing", b""
+    return "intact" if hashlib.sha256(content).hexdigest() == exhibit.clip.sha256 else "altered", content

@@ -1,0 +1,96 @@
+"""What a report, a list of findings or an export covers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, tzinfo
+
+from models.errors import WatchdeskError
+from models.records import FindingRecord, IncidentRecord, TransmissionRecord, UnitTimes
+from monitor.review.periods import parse_period
+from monitor.review.reports import names
+from monitor.review.reports.reviews import Judged, judge
+from monitor.review.reports.wording import moment
+from monitor.store import queries
+from monitor.store.log import Log
+from monitor.store.queries import Filter
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Scope:
+    since: datetime | None = None
+    until: datetime | None = None
+    unit: str | None = None
+    department: str | None = None
+    incident: int | None = None
+    channel: str | None = None
+
+    @property
+    def subject(self) -> str:
+        incident = f"incident {self.incident}" if self.incident is not None else None
+        channel = f"channel {self.channel}" if self.channel else None
+        return ", ".join(filter(None, (self.department, self.unit, incident, channel))) or "all traffic"
+
+    def period(self, zone: tzinfo | None) -> str:
+        ends = (("from", self.since), ("up to", self.until))
+        return " ".join(f"{word} {moment(time, zone)}" for word, time in ends if time) or "the whole log"
+
+    @property
+    def where(self) -> Filter:
+        """All but the department, which the log does not index."""
+        return Filter(since=self.since, until=self.until, unit=self.unit, channel=self.channel, incident=self.incident)
+
+    @property
+    def anyone(self) -> "Scope":
+        return replace(self, unit=None, department=None)
+
+    def spoke(self, heard: TransmissionRecord) -> bool:
+        return self.covers(None, None) if heard.unit_unsure else self.covers(heard.unit, heard.department)
+
+    def covers(self, unit: str | None, department: str | None) -> bool:
+        return _allows(self.unit, unit) and _allows(self.department, department)
+
+
+def read_scope(
+    log: Log,
+    zone: tzinfo | None,
+    *,
+    since: str | None = None,
+    until: str | None = None,
+    unit: str | None = None,
+    department: str | None = None,
+    incident: int | None = None,
+    channel: str | None = None,
+) -> Scope:
+    """A scope from what a person typed. A name that the log does not know is refused."""
+    first, last = parse_period(since, until, zone)
+    if incident is not None and queries.get(log, IncidentRecord, incident) is None:
+        raise WatchdeskError(f"There is no incident {incident}. `watchdesk log --incidents` lists them.")
+    return Scope(
+        since=first,
+        until=last,
+        unit=names.unit_named(log, unit) if unit else None,
+        department=names.department_named(log, department) if department else None,
+        incident=incident,
+        channel=names.channel_named(log, channel) if channel else None,
+    )
+
+
+def findings(log: Log, scope: Scope, *, newest_first: bool = False) -> Iterator[Judged]:
+    found = queries.find(log, FindingRecord, scope.where, newest_first=newest_first)
+    return (judge(log, finding) for finding in found if scope.covers(finding.unit, finding.department))
+
+
+def incidents(log: Log, scope: Scope) -> Iterator[IncidentRecord]:
+    """Those that began in the period, and that the unit or department had a part in."""
+    for incident in queries.find(log, IncidentRecord, replace(scope.where, unit=None)):
+        paged = not scope.unit and any(_allows(scope.department, name) for name in incident.departments)
+        if scope == scope.anyone or paged or units_on(incident, scope):
+            yield incident
+
+
+def units_on(incident: IncidentRecord, scope: Scope) -> list[UnitTimes]:
+    return [times for times in incident.units if scope.covers(times.unit, times.department)]
+
+
+def _allows(wanted: str | None, name: str | None) -> bool:
+    return wanted is None or wanted.casefold() == (name or "").casefold()

@@ -1,0 +1,150 @@
+"""Findings counted by rule, by unit and over time. The four standings are never added together."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
+from typing import Literal
+
+from models.names import Severity
+from models.records import FindingRecord, TransmissionRecord
+from models.times import local
+from monitor.desk.labels import in_unit_order
+from monitor.review.reports.reviews import Judged, Standing
+from monitor.review.reports.speakers import CENTRE, UNIDENTIFIED, speaker_name
+
+Step = Literal["hour", "day", "week", "month", "year"]
+SEVERITIES: tuple[Severity, ...] = ("misuse", "violation", "coaching")
+FEW_TRANSMISSIONS = 20
+# The longest span, in days, that each step is used for.
+_STEPS: dict[Step, float] = {"hour": 1.5, "day": 62, "week": 400, "month": 2000}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TallyRow:
+    name: str
+    transmissions: int  # readable ones; the rates are over these
+    upheld: int
+    unreviewed: int
+    unsure: int
+    dismissed: int
+    upheld_per_100: float | None
+    unreviewed_per_100: float | None
+    severity: Severity | None = None
+    section: str = ""
+
+    @property
+    def few(self) -> bool:
+        return self.transmissions < FEW_TRANSMISSIONS
+
+
+@dataclass(frozen=True, slots=True)
+class Trend:
+    step: Step
+    rows: tuple[TallyRow, ...]  # each named by its local start, as YYYY-MM-DD HH:MM
+
+
+class Tally:
+    def __init__(self, zone: tzinfo | None) -> None:
+        self._zone = zone
+        self._spoke: Counter[str] = Counter()
+        self._in_hour: Counter[datetime] = Counter()
+        self._by_rule: dict[str, Counter[Standing]] = defaultdict(Counter)
+        self._by_unit: dict[str, Counter[Standing]] = defaultdict(Counter)
+        self._by_hour: dict[datetime, Counter[Standing]] = defaultdict(Counter)
+        self._latest: dict[str, FindingRecord] = {}
+
+    def add_readable(self, heard: TransmissionRecord) -> None:
+        self._spoke[speaker_name(heard)] += 1
+        if heard.time_basis == "air":
+            self._in_hour[self._hour(heard.time)] += 1
+
+    def add_finding(self, judged: Judged, heard: TransmissionRecord | None) -> None:
+        finding, standing = judged.finding, judged.standing
+        self._latest[finding.rule] = finding
+        self._by_rule[finding.rule][standing] += 1
+        if standing != "dismissed":
+            self._by_unit[answerable(finding, heard)][standing] += 1
+        if heard and heard.time_basis == "air":
+            self._by_hour[self._hour(finding.time)][standing] += 1
+
+    def total(self) -> TallyRow:
+        return _row("All findings", self._spoke.total(), self._by_rule.values())
+
+    def by_severity(self) -> tuple[TallyRow, ...]:
+        def counts(severity: Severity) -> list[Counter[Standing]]:
+            return [self._by_rule[rule] for rule, finding in self._latest.items() if finding.severity == severity]
+
+        return tuple(_row(severity, self._spoke.total(), counts(severity), severity) for severity in SEVERITIES)
+
+    def by_rule(self) -> tuple[TallyRow, ...]:
+        rows = (
+            _row(rule, self._spoke.total(), [self._by_rule[rule]], finding.severity, finding.section)
+            for rule, finding in self._latest.items()
+        )
+        return tuple(sorted(rows, key=lambda row: (-row.upheld, -row.unreviewed, -row.unsure, row.name)))
+
+    def by_unit(self) -> tuple[TallyRow, ...]:
+        """In the order of their names: a ranking would rest on findings that nobody has checked."""
+        names = sorted({*self._spoke, *self._by_unit}, key=lambda name: (name == UNIDENTIFIED, in_unit_order(name)))
+        return tuple(_row(name, self._spoke[name], [self._by_unit[name]]) for name in names)
+
+    def trend(self) -> Trend:
+        hours = sorted({*self._in_hour, *self._by_hour})
+        if not hours:
+            return Trend("day", ())
+        days = (hours[-1] - hours[0]) / timedelta(days=1)
+        step: Step = next((step for step, longest in _STEPS.items() if days <= longest), "year")
+        grouped: dict[datetime, list[datetime]] = defaultdict(list)
+        for hour in hours:
+            grouped[_start_of(hour, step)].append(hour)
+        rows, start, last = [], min(grouped), max(grouped)
+        while start <= last:
+            readable = sum(self._in_hour[hour] for hour in grouped[start])
+            rows.append(_row(f"{start:%Y-%m-%d %H:%M}", readable, [self._by_hour[hour] for hour in grouped[start]]))
+            start = _after(start, step)
+        return Trend(step, tuple(rows))
+
+    def _hour(self, time: datetime) -> datetime:
+        return local(time, self._zone).replace(minute=0, second=0, microsecond=0, tzinfo=None, fold=0)
+
+
+def answerable(finding: FindingRecord, heard: TransmissionRecord | None) -> str:
+    """Whose row a finding goes in. One that names no unit is never put down to the unit that spoke."""
+    if finding.unit:
+        return finding.unit
+    return CENTRE if finding.rule == "missing_readback" or (heard and heard.from_centre) else UNIDENTIFIED
+
+
+def _row(
+    name: str, readable: int, counts: Iterable[Counter[Standing]], severity: Severity | None = None, section: str = ""
+) -> TallyRow:
+    found: Counter[Standing] = sum(counts, Counter())
+    return TallyRow(
+        name=name,
+        transmissions=readable,
+        upheld=found["upheld"],
+        unreviewed=found["unreviewed"],
+        unsure=found["unsure"],
+        dismissed=found["dismissed"],
+        upheld_per_100=100 * found["upheld"] / readable if readable else None,
+        unreviewed_per_100=100 * found["unreviewed"] / readable if readable else None,
+        severity=severity,
+        section=section,
+    )
+
+
+def _start_of(hour: datetime, step: Step) -> datetime:
+    midnight = hour.replace(hour=0)
+    return {
+        "hour": hour,
+        "day": midnight,
+        "week": midnight - timedelta(days=hour.weekday()),
+        "month": midnight.replace(day=1),
+        "year": midnight.replace(month=1, day=1),
+    }[step]
+
+
+def _after(start: datetime, step: Step) -> datetime:
+    hours = {"hour": 1, "day": 24, "week": 7 * 24, "month": 31 * 24, "year": 366 * 24}[step]
+    return _start_of(start + timedelta(hours=hours), step)

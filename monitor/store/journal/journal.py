@@ -1,0 +1,215 @@
+"""The one way to change the board. Each change is journalled and stored in one transaction."""
+
+import threading
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, Literal
+
+from models.actions import Correction
+from models.errors import WatchdeskError
+from models.profile import Profile
+from models.records import SourceRecord
+from models.times import now
+from models.traffic import Expected, Hearing, Spot, Transmission
+from monitor.desk.desk import Desk
+from monitor.store import backlog, evidence, versions
+from monitor.store.journal.correction_replay import CorrectionReplay
+from monitor.store.journal.session import CHECKPOINT_EVERY, DeskSession, Step
+from monitor.store.log import Log
+from monitor.store.versions import Change, Origin
+
+Listener = Callable[[Sequence[Change]], None]
+BoardAction = Literal["acknowledge", "release", "false_alarm", "set_status"]
+
+# A recording this much older than a watch's latest traffic does not continue that watch.
+_OVERLAP_S = 3600.0
+
+
+class Journal:
+    """Any thread may call it, and other programs may keep the same log at once.
+
+    `live` traffic has a watch of its own, so that going through old recordings never disturbs the live board.
+    """
+
+    def __init__(self, log: Log, profile: Profile, *, live: bool = False, notify: bool | None = None) -> None:
+        self.log, self.profile = log, profile
+        self._live, self._notify = live, live if notify is None else notify
+        self._lock = threading.RLock()
+        self._listeners: list[Listener] = []
+        self._profile_id: int | None = None
+        self._session: DeskSession | None = None
+        self._unannounced: list[Change] | None = None
+
+    def subscribe(self, listener: Listener) -> None:
+        """Call `listener` with what this keeper writes, once it is on disk."""
+        self._listeners.append(listener)
+
+    @contextmanager
+    def batch(self) -> Iterator[list[Change]]:
+        """Make everything inside one transaction. Yields the changes so far."""
+        with self._lock:
+            if self._unannounced is not None:
+                yield self._unannounced
+                return
+            written = self._unannounced = []
+            try:
+                with self.log.writing():
+                    yield written
+            except BaseException:
+                self._session = self._profile_id = None  # they may hold what was rolled back
+                raise
+            finally:
+                self._unannounced = None
+            if written:
+                for listener in self._listeners:
+                    listener(written)
+
+    def hear(self, transmission: Transmission, hearing: Hearing | None, heard_until: datetime | None = None) -> None:
+        """Take a transmission off the backlog. A hearing that the log holds already stands.
+
+        `heard_until` is the time of earlier traffic that is still waiting, past which no timer may fire.
+        """
+        with self.batch():
+            if not backlog.take(self.log, transmission.id):
+                return
+            if hearing is not None and not evidence.is_heard(self.log, transmission.id):
+                evidence.add_hearing(self.log, transmission.id, hearing)
+            step = Step(kind="heard", time=transmission.time, transmission=transmission.id, heard_until=heard_until)
+            self._take(self._session_at(transmission.time), step)
+
+    def hear_all(self, transmissions: Sequence[Transmission]) -> None:
+        """As `hear`, and quicker, for a few hundred in air order whose words the log holds."""
+        with self.batch():
+            steps = [
+                Step(kind="heard", time=transmission.time, transmission=transmission.id)
+                for transmission in transmissions
+                if backlog.take(self.log, transmission.id)
+            ]
+            if steps:  # a watch that fits the first fits all that follow it
+                self._take(self._session_at(steps[0].time), *steps)
+
+    def spot(self, transmission: Transmission, spots: Sequence[Spot]) -> None:
+        """Alert ahead of the transcript."""
+        step = Step(kind="spotted", time=transmission.time, transmission=transmission.id, spots=tuple(spots))
+        with self.batch():
+            self._take(self._session_at(transmission.time), step)
+
+    def advance(self, time: datetime) -> None:
+        """Fire the timers that are due by `time`."""
+        due = self.next_due(time)
+        if due is not None and due <= time:
+            with self.batch():
+                self._take(self._session_at(time), Step(kind="advanced", time=time))
+
+    def next_due(self, time: datetime) -> datetime | None:
+        with self._lock:
+            return self._desk(time).next_due()
+
+    def expected(self, time: datetime) -> tuple[Expected, ...]:
+        with self._lock:
+            return self._desk(time).expected(time)
+
+    def scratch_desk(self) -> Desk:
+        """A copy of the board that needs no disk."""
+        with self._lock:
+            return Desk(self.profile, self._desk(now()).snapshot())
+
+    def act(self, by: str, kind: BoardAction, target: object, detail: dict[str, Any] | None = None) -> list[Change]:
+        """Do what an operator asks. The target is an emergency's id, or for `set_status` a unit."""
+        with self.batch() as written:
+            action = evidence.add_action(self.log, by, kind, target, detail)
+            if kind != "set_status":
+                session = self._session_of("type = 'emergency' AND key = ?", action.target)
+                if session is None:
+                    raise WatchdeskError(f"There is no emergency {action.target}. Reload the list and try again.")
+            elif self._live:
+                session = self._session_at(action.time)
+            else:
+                latest = "current AND type = 'status' AND unit = ?"
+                session = self._session_of(latest, action.target) or self._session_at(action.time)
+            self._take(session, Step(kind="acted", time=action.time, action=action.id))
+            return list(written)
+
+    def correct(self, transmission: int, correction: Correction) -> list[Change]:
+        """Keep a person's correction beside the original, and work out again all that follows from it."""
+        query = "SELECT min(id), watch FROM steps WHERE transmission = ?"
+        first, session = self.log.db.execute(query, (transmission,)).fetchone()
+        if first is None or not evidence.is_heard(self.log, transmission):
+            raise WatchdeskError(f"There is no transcribed transmission {transmission}. Check its number.")
+        while True:
+            rework = CorrectionReplay(self.log, transmission, correction, first, session)
+            with self.batch() as written:
+                if not rework.outdated:
+                    written.extend(rework.save())
+                    return list(written)
+
+    def report(self, channel: str, state: Literal["ready", "lost", "restored"], detail: str = "") -> None:
+        """Log a change in an input's health."""
+        with self.batch() as written:
+            if change := versions.put(self.log, source_record(channel, state, detail), Origin(self._notify)):
+                written.append(change)
+
+    def _take(self, session: DeskSession, *steps: Step) -> None:
+        """Each stage is done for every step before the next begins, which keeps it in the processor's cache."""
+        profile = self._stored_profile(session)
+        entries = [session.add(step, profile) for step in steps]
+        made = []
+        for entry, records in zip(entries, session.apply_new(entries), strict=True):
+            made.append((Origin(self._notify, entry.id, entry.profile), records))
+            if session.since_checkpoint >= CHECKPOINT_EVERY:
+                session.save_checkpoint(entry.id, session.state())
+        assert self._unannounced is not None  # every caller is inside a batch
+        changes = (versions.put(self.log, record, origin) for origin, records in made for record in records)
+        self._unannounced.extend(filter(None, changes))
+
+    def _desk(self, time: datetime) -> Desk:
+        session = self._session_at(time)
+        return session.desk(self._stored_profile(session))
+
+    def _stored_profile(self, session: DeskSession) -> int:
+        """The profile for a watch's next step: ours, unless the watch is another agency's."""
+        other = self.log.db.execute(
+            "SELECT (SELECT profile FROM steps WHERE watch = watches.id ORDER BY id DESC LIMIT 1)"
+            " FROM watches WHERE id = ? AND agency != ?",
+            (session.id, self.profile.name),
+        ).fetchone()
+        if other:
+            return int(other[0])
+        if self._profile_id is None:
+            self._profile_id = evidence.add_profile(self.log, self.profile)
+        return self._profile_id
+
+    def _session_at(self, time: datetime) -> DeskSession:
+        at = time.timestamp()
+        latest = float("inf") if self._live else at + _OVERLAP_S
+        # Recordings stay with the watch in hand while they fit it, even if another's traffic is nearer.
+        row = self.log.db.execute(
+            "SELECT id FROM watches WHERE agency = ? AND live = ? AND at <= ? ORDER BY id IS ? DESC, at DESC LIMIT 1",
+            (self.profile.name, self._live, latest, self._session.id if self._session else None),
+        ).fetchone()
+        if row:
+            return self._up_to_date(row[0])
+        with self.log.writing() as db:
+            query = "INSERT INTO watches (agency, live, at) VALUES (?, ?, ?) RETURNING id"
+            [(number,)] = db.execute(query, (self.profile.name, self._live, at)).fetchall()
+        return self._up_to_date(number)
+
+    def _session_of(self, test: str, value: str) -> DeskSession | None:
+        """The watch that made the latest record to pass `test`."""
+        query = f"SELECT watch FROM steps WHERE id = (SELECT step FROM records WHERE {test} ORDER BY at DESC LIMIT 1)"
+        row = self.log.db.execute(query, (value,)).fetchone()
+        return self._up_to_date(row[0]) if row else None
+
+    def _up_to_date(self, number: int) -> DeskSession:
+        session = self._session
+        if session is None or session.id != number or session.revision != session.stored_revision():
+            session = self._session = DeskSession(self.log, number)
+        for entry in session.later_entries():
+            session.apply(entry)
+        return session
+
+
+def source_record(channel: str, state: Literal["ready", "lost", "restored"], detail: str = "") -> SourceRecord:
+    return SourceRecord(id=uuid.uuid4().hex, time=now(), channel=channel, state=state, detail=detail)

@@ -1,0 +1,81 @@
+"""Every change to the log, in order, as server-sent events."""
+
+import json
+import time
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import APIRouter, Header, HTTPException, Query, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.responses import StreamingResponse
+
+from models.codec import to_dict
+from models.names import LARGEST_ID
+from models.records import RECORD_TYPES, FindingRecord
+from monitor.store import versions
+from monitor.store.corrected_alerts import as_news
+from monitor.store.versions import Change
+from monitor.web.access import Anyone, Here, station_of
+from monitor.web.api.records import health_of
+from monitor.web.guard import identify
+from monitor.web.people import Person
+
+router = APIRouter(prefix="/api")
+
+HEALTH_EVERY_S = 5.0
+
+
+@router.get("/events")
+def stream_events(
+    request: Request,
+    station: Here,
+    _: Anyone,
+    after: Annotated[int | None, Query(ge=0, le=LARGEST_ID)] = None,
+    last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
+    types: str = "",
+    follow: bool = True,
+) -> StreamingResponse:
+    wanted = {name.strip() for name in types.split(",") if name.strip()} or set(RECORD_TYPES)
+    if unknown := wanted - set(RECORD_TYPES):
+        raise HTTPException(422, f"There is no type {min(unknown)[:40]!r}. Use any of {', '.join(RECORD_TYPES)}.")
+    end = versions.last_seq(station.log)
+    # A client that reconnects repeats its first address, so the header is the later word.
+    start = next(place for place in (last_event_id, after, end) if place is not None)
+    if start > end:
+        raise HTTPException(409, f"This log ends at event {end}, so it is not the one you followed. Start again.")
+    events = _events(request, start, wanted, follow)
+    return StreamingResponse(events, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
+
+
+def event_of(change: Change) -> dict[str, object]:
+    return to_dict(change.record) | {"seq": change.seq, "live": change.live, "withdrawn": change.withdrawn}
+
+
+def visible(change: Change, person: Person) -> bool:
+    return person.reviews or not isinstance(change.record, FindingRecord)
+
+
+async def _events(request: Request, position: int, wanted: set[str], follow: bool) -> AsyncIterator[str]:
+    station, health_due, unlogged = station_of(request), 0.0, None
+
+    def look() -> tuple[Person | None, list[Change], dict[str, object]]:
+        changes = [as_news(station.log, change) for change in versions.changes(station.log, position)]
+        return identify(station, request), changes, health_of(station)
+
+    with station.pulse.following() as wait:
+        while not station.stopping.is_set():
+            person, changes, health = await run_in_threadpool(look)
+            if person is None:
+                return
+            # An emergency that the log cannot take has no event of its own, and must not wait for the next report.
+            if follow and (time.monotonic() >= health_due or health["unlogged"] != unlogged):
+                health_due, unlogged = time.monotonic() + HEALTH_EVERY_S, health["unlogged"]
+                yield f"id: {position}\nevent: health\ndata: {json.dumps(health)}\n\n"
+            if changes:
+                position = changes[-1].seq
+                chosen = (change for change in changes if change.record.type in wanted and visible(change, person))
+                yield "".join(f"id: {change.seq}\ndata: {json.dumps(event_of(change))}\n\n" for change in chosen)
+            elif follow:
+                await wait()
+            else:
+                return

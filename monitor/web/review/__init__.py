@@ -1,0 +1,9 @@
+"""The console's pages for the training officer and the supervisor."""
+
+from fastapi import APIRouter
+
+from monitor.web.review import audits, exports, reports, reviews
+
+router = APIRouter()
+for _pages in (reports, reviews, audits, exports):
+    router.include_router(_pages.router)

@@ -1,0 +1,136 @@
+"""Serving the console from a thread of its own."""
+
+import errno
+import socket
+import ssl
+import threading
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import uvicorn
+from fastapi import APIRouter
+
+from models.errors import WatchdeskError
+from models.health import Health
+from monitor.config.console import DEFAULT_PORT, ConsoleSettings
+from monitor.config.file import Setup
+from monitor.store.journal.journal import Journal
+from monitor.web.app import build_app
+from monitor.web.guard import is_private
+from monitor.web.rendering import compile_templates
+from monitor.web.station import Station
+
+_GRACE_S = 2
+_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+class Console:
+    """The constructor takes the port, or refuses. `open_routers` do their own authentication."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        journal: Journal,
+        *,
+        health: Callable[[], Health] | None = None,
+        open_routers: Sequence[APIRouter] = (),
+    ) -> None:
+        settings = setup.config.console
+        self.station = Station(setup, journal, health)
+        if not is_private(settings) and not self.station.accounts.exist():
+            raise WatchdeskError(
+                f"The console needs an account before it serves on {(*settings.names, settings.host)[0]}."
+                " Run `watchdesk account add NAME --role supervisor` with the same --data."
+            )
+        tls = tls_context(settings)
+        config = uvicorn.Config(
+            build_app(self.station, open_routers),
+            log_config=None,
+            log_level="error",
+            access_log=False,
+            server_header=False,
+            http="h11",  # httptools drops the body of an upload that offers HTTP/2, as SDRTrunk does
+            ws="websockets-sansio",
+            ws_max_size=4096,
+            forwarded_allow_ips=list(settings.proxies),
+            timeout_graceful_shutdown=_GRACE_S,
+            ssl_context_factory=(lambda *_: tls) if tls else None,
+        )
+        self._server = uvicorn.Server(config)
+        self._socket = bind(settings.host.strip("[]"), DEFAULT_PORT if settings.port is None else settings.port)
+        self.port: int = self._socket.getsockname()[1]
+        host = _EVERY_ADDRESS.get(self._socket.getsockname()[0], settings.host.strip("[]"))
+        self.url = f"{'https' if tls else 'http'}://{f'[{host}]' if ':' in host else host}:{self.port}"
+        self._thread = threading.Thread(target=self._server.run, args=([self._socket],), name="console", daemon=True)
+        self._cataloguer = threading.Thread(
+            target=self.station.catalogue.follow, args=(self.station.stopping,), name="catalogue", daemon=True
+        )
+
+    def start(self) -> None:
+        """Returns once the console answers."""
+        compile_templates()
+        self.station.writer.start()
+        self._thread.start()
+        while not self._server.started:
+            self._thread.join(0.01)
+            if not self._thread.is_alive():
+                self.stop()
+                raise WatchdeskError(f"The console could not start on {self.url}. See the error above.")
+        self._cataloguer.start()
+
+    def stop(self) -> None:
+        self.station.stopping.set()
+        self.station.pulse.beat()
+        self._server.should_exit = True
+        if self._thread.is_alive():
+            self._thread.join(_GRACE_S + 2)
+        if not self._thread.is_alive():
+            self._socket.close()
+        self.station.writer.stop(_GRACE_S)
+        if self._cataloguer.is_alive():
+            self._cataloguer.join(_GRACE_S)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+
+def bind(host: str, port: int) -> socket.socket:
+    try:
+        # IPv4 first, so that `localhost` is the address that most clients try.
+        family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM), key=lambda found: found[0])
+        both = host == "::" and socket.has_dualstack_ipv6()
+        listener = socket.create_server(address, family=family, dualstack_ipv6=both)
+    except (socket.gaierror, UnicodeError) as error:
+        raise WatchdeskError(f"There is no address {host!r}. Give --host an address of this computer.") from error
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise WatchdeskError(
+                f"Port {port} is in use. Stop the program that has it, or give another --port."
+            ) from error
+        raise WatchdeskError(
+            f"Cannot serve on {host} port {port}: {error.strerror}. Check --host and --port."
+        ) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def tls_context(settings: ConsoleSettings) -> ssl.SSLContext | None:
+    if settings.tls_cert is None:
+        if settings.tls_key:
+            raise WatchdeskError("There is a TLS key but no certificate. Give `tls_cert` too.")
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        # The empty password keeps OpenSSL from prompting in a service.
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except OSError as error:
+        files = " and ".join(str(path) for path in (settings.tls_cert, settings.tls_key) if path)
+        why = "they do not load" if isinstance(error, ssl.SSLError) else error.strerror
+        raise WatchdeskError(
+            f"Cannot use {files} for TLS: {why}. Give a PEM certificate and its own key, with no passphrase."
+        ) from error
+    return context

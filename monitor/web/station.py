@@ -1,0 +1,45 @@
+"""What every request of one console shares."""
+
+import threading
+from collections.abc import Callable
+from datetime import datetime
+
+from models.health import Health
+from models.times import now
+from monitor.config.file import Setup
+from monitor.store.journal.journal import Journal
+from monitor.web.accounts import Accounts
+from monitor.web.acknowledgements import Acknowledgements
+from monitor.web.background_writer import BackgroundWriter
+from monitor.web.change_signal import ChangeSignal
+from monitor.web.plays import Plays
+from monitor.web.search_index import SearchIndex
+from monitor.web.sessions import Attempts, Sessions
+
+
+class Station:
+    def __init__(self, setup: Setup, journal: Journal, health: Callable[[], Health] | None = None) -> None:
+        self.setup, self.journal, self.log, self.profile = setup, journal, journal.log, journal.profile
+        self.zone = setup.zone
+        self.pulse = ChangeSignal()
+        self.acknowledgements = Acknowledgements(journal, self.pulse.beat)
+        self.writer = BackgroundWriter(self.acknowledgements.retry)
+        self.plays = Plays(self.log, self.writer)
+        self.catalogue = SearchIndex(self.log)
+        self.accounts = Accounts(self.log)
+        self.sessions = Sessions(self.log, self.writer)
+        self.attempts = Attempts()
+        self.stopping = threading.Event()
+        self._health = health
+        journal.subscribe(lambda _: self.pulse.beat())
+
+    def now(self) -> datetime:
+        return now(self.zone)
+
+    def health(self) -> Health:
+        if self._health is None:
+            return Health(listening=False)
+        try:
+            return self._health()
+        except Exception as error:  # whatever broke, the board and its emergencies must still be shown
+            return Health(listening=True, faults=(f"The state of the channels is unknown ({type(error).__name__}).",))
