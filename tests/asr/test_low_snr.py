@@ -49,6 +49,6 @@ def test_it_takes_both_other_looks_to_sound(scores, levels, monkeypatch):
     detector = EmergencyDetector(profile, parser_for(profile).parse)
     hypothesis = Hypothesis((), "Mayday, Engine 4", -3, "mayday engine 4")
     looks = iter([[Evidence("mayday", "mayday", hypothesis, score, 0, -2, 0)] if score else [] for score in scores])
-    monkeypatch.setattr("monitor.recognition.emergency_detector.Listening", lambda whisper, sound: None)
+    monkeypatch.setattr("monitor.recognition.emergency_detector.ClipDecoder", lambda whisper, sound: None)
     monkeypatch.setattr(detector, "alone", lambda listening: next(looks))
     assert [spot.level for spot in detector.spots(detector.again(None, VOICE))] == levels
