@@ -96,6 +96,7 @@ class AlertRecord:
     repeat: bool = False
     unit: str | None = None
     words: str = ""
+    reason: str = ""  # why it has this level, and why it is or is not a repeat
     emergency: int | None = None
     incident: int | None = None
     late: bool = False
@@ -194,6 +195,7 @@ class EmergencyRecord:
     state: Literal["open", "released", "false_alarm", "expired"] = "open"
     unit: str | None = None
     words: str = ""
+    reason: str = ""  # that of the alert which gave it its kind and level
     location: str | None = None
     location_is_last_known: bool = False
     problem: str | None = None
