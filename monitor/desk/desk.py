@@ -57,6 +57,10 @@ class Desk:
     def snapshot(self) -> bytes:
         return _STATE.dump_json(self._state, exclude_defaults=True)
 
+    def delay_timers(self, seconds: float) -> None:
+        """Give the timers that start from now on this much longer: for traffic that is heard long after its time."""
+        self._timers.delay_s = seconds
+
     def read_ahead(self, texts: Iterable[str]) -> None:
         """Parse what is about to be heard. The parser remembers it, and is much quicker when not interrupted."""
         for text in texts:

@@ -27,8 +27,12 @@ class Timers:
         self._profile = profile
         self._state = state
         self._output = output
+        self.delay_s = 0.0  # how long after its time on the air the traffic in hand is being heard
 
     def start(self, timer: Timer) -> None:
+        self._run(replace(timer, due=later(timer.due, self.delay_s)) if self.delay_s else timer)
+
+    def _run(self, timer: Timer) -> None:
         keep(self._state.timers, f"{timer.rule}:{timer.subject}", timer, _MOST_TIMERS)
 
     def get(self, rule: str, subject: object) -> Timer | None:
@@ -91,4 +95,4 @@ class Timers:
         keep(self._state.overdue, f"{timer.rule}:{timer.subject}", reminder, _MOST_OVERDUE)
         self._output.put(reminder)
         if timer.every_s:
-            self.start(replace(timer, due=later(timer.due, timer.every_s)))
+            self._run(replace(timer, due=later(timer.due, timer.every_s)))
