@@ -3,11 +3,26 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from models.names import AlertKind, Level, Status
+from models.names import EMERGENCY_KINDS, AlertKind, Level, Status
 from models.traffic import Span
 
 # Anything but "stated" and "order" has not happened. An order to a crew changes no status either.
 Mood = Literal["stated", "negated", "question", "plan", "order", "hearsay"]
+# Why an emergency's words may not mean one. The alert policy says each in plain words.
+Caveat = Literal[
+    "weak",
+    "broken",
+    "look_alike",
+    "denied",
+    "drill",
+    "over",
+    "driving",
+    "public",
+    "errand",
+    "supposed",
+    "question",
+    "hearsay",
+]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,12 +69,19 @@ class StatusReport:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SpokenAlert:
+    """Words that may raise an alert. The alert policy decides, with the rest of the evidence."""
+
     kind: AlertKind
-    level: Level
     span: Span
+    caveat: Caveat | None = None
     times_said: int = 1
     refers_back: bool = False  # "copy mayday", "mayday is cleared": about one that was already declared
     pattern: str = ""
+
+    @property
+    def level(self) -> Level:
+        """The most that these words support by themselves."""
+        return "notice" if self.kind not in EMERGENCY_KINDS else "possible" if self.caveat else "emergency"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,7 +5,8 @@ Signs that are everyday talk alone are weighed together. The profile's lists say
 
 from collections.abc import Iterable
 
-from models.names import Level
+from models.reading import Caveat, SpokenAlert
+from parsers.caveats import is_a_drill
 from parsers.moods import Moods
 from parsers.patterns import Match
 from parsers.utterance import Utterance
@@ -19,7 +20,7 @@ SIGN_LISTS = {f"{name}:signs": [f"<_{name}>"] for name in _SIGNS}
 _FIRST_PERSON = frozenset(("i", "we", "me", "us", "my", "our"))
 
 
-def weigh_signs(said: Utterance, matches: Iterable[Match], moods: Moods) -> tuple[Match, Level] | None:
+def weigh_signs(said: Utterance, matches: Iterable[Match], moods: Moods) -> SpokenAlert | None:
     """The words from the first sign of peril to the last, if there are enough of them to raise an alert."""
     signs: dict[str, list[Match]] = {}
     for match in matches:
@@ -32,8 +33,9 @@ def weigh_signs(said: Utterance, matches: Iterable[Match], moods: Moods) -> tupl
     found = [sign for _, sign in own] if weight >= _TO_CHIME else _harm_to_a_crew(signs, moods)
     if not found:
         return None
-    words = Match("distress", min(sign.start for sign in found), max(sign.end for sign in found), found[0].pattern)
-    return words, "emergency" if weight >= _TO_SOUND and "drill" not in said.marks else "possible"
+    span = said.span(min(sign.start for sign in found), max(sign.end for sign in found))
+    caveat: Caveat | None = "weak" if weight < _TO_SOUND else "drill" if is_a_drill(said, moods) else None
+    return SpokenAlert(kind="distress", span=span, caveat=caveat, pattern=found[0].pattern)
 
 
 def _own_peril(said: Utterance, signs: dict[str, list[Match]], moods: Moods) -> list[tuple[str, Match]]:

@@ -9,6 +9,7 @@ from monitor.cli.options import ConfigOption, DataOption, JsonOption, ProfileOpt
 
 if TYPE_CHECKING:
     from models.reading import Party, Reading, StatusReport
+    from monitor.desk.alert_policy.levels import Alarms
 
 _WHY_NOT = {
     "negated": "it is denied",
@@ -34,7 +35,6 @@ def parse(
     """Show what the parser makes of a sentence, and why."""
     import json
     import sys
-    from dataclasses import asdict
 
     from models.printing import printable
     from models.saved_text import storable
@@ -42,6 +42,7 @@ def parse(
 
     chosen = load_setup(config, profile=profile, data=data).profile
 
+    from monitor.desk.alert_policy.levels import from_words
     from parsers.parser import parser_for
 
     parser = parser_for(chosen)
@@ -50,21 +51,33 @@ def parse(
     )
     for count, text in enumerate(filter(None, lines) if lines else [" ".join(words)]):
         reading = parser.parse(storable(text))
+        alarms = from_words(chosen, reading)
         if as_json:
-            print(json.dumps(asdict(reading)), flush=True)
+            print(json.dumps(_as_json(reading, alarms)), flush=True)
         else:
-            found = (*_explain(reading, chosen.name), *(_phrases(reading) if phrases else ()))
+            found = (*_explain(reading, alarms, chosen.name), *(_phrases(reading) if phrases else ()))
             rows = [printable(f"{label:<12}{meaning}") for label, meaning in found]
             print("\n" * bool(count) + "\n".join(rows), flush=True)
 
 
-def _explain(reading: "Reading", profile: str) -> Iterator[tuple[str, str]]:
+def _as_json(reading: "Reading", alarms: "Alarms") -> dict[str, object]:
+    from dataclasses import asdict
+
+    raised = ((said, alarms[said.kind]) for said in reading.alerts if said.kind in alarms)
+    return asdict(reading) | {
+        "alerts": [asdict(said) | {"level": alarm.level, "reason": alarm.reason} for said, alarm in raised]
+    }
+
+
+def _explain(reading: "Reading", alarms: "Alarms", profile: str) -> Iterator[tuple[str, str]]:
     text = reading.text
     yield "Words", text
     yield "Profile", profile
-    for alert in reading.alerts:
-        note = ", about one already declared" if alert.refers_back else ""
-        yield "Alert", f"{alert.kind} ({alert.level}{note}){_because(alert.span.of(text), alert.pattern)}"
+    for said in reading.alerts:
+        if alarm := alarms.get(said.kind):
+            note = ", about one already declared" if alarm.refers_back else ""
+            yield "Alert", f"{alarm.kind} ({alarm.level}{note}){_because(alarm.words, said.pattern)}"
+            yield "Reason", alarm.reason
     for label, party in (("Caller", reading.caller), ("Called", reading.called)):
         if party:
             yield label, _party(party)

@@ -14,7 +14,8 @@ from models.profile import Profile
 from models.reading import Party
 from models.records import Record
 from models.traffic import Expected, Hearing, Spot, Transmission
-from monitor.desk import alarms, boxes, reports, speakers
+from monitor.desk import boxes, reports, speakers
+from monitor.desk.alert_policy import levels
 from monitor.desk.board import Board
 from monitor.desk.emergencies import EXPIRY, Emergencies
 from monitor.desk.findings import Findings
@@ -82,10 +83,10 @@ class Desk:
         overdue = self.advance(until)
         self._sweep(until)
         turn = self._turn(transmission, hearing, correction)
-        raised = alarms.heard(self._profile, transmission, turn.hearing, turn.reading)
+        raised = levels.from_hearing(self._profile, transmission, turn.hearing, turn.reading)
         if turn.hearing.text != hearing.text:
-            first = alarms.heard(self._profile, transmission, hearing, self._parser.parse(hearing.text))
-            raised = alarms.with_original(raised, first)
+            first = levels.from_hearing(self._profile, transmission, hearing, self._parser.parse(hearing.text))
+            raised = levels.with_earlier(raised, first.values())
         if turn.decided("box_struck_out"):
             raised.pop("greater_alarm", None)
         turn.raised = set(raised)
@@ -113,8 +114,7 @@ class Desk:
         channel = self._state.channels.get(transmission.channel)
         heard = channel.speakers if channel else {}
         speaker = heard.get(transmission.id) or (party.name if party else named)
-        news = [spot for spot in spots if not self._emergencies.is_read_back(transmission, spot)]
-        raised = self._emergencies.spot(transmission, alarms.spotted(self._profile, news), speaker)
+        raised = self._emergencies.spot(transmission, spots, speaker)
         if raised and channel and transmission.id in heard:
             # Its words have been and gone. An answer since then would have raised an emergency of its own.
             raised.heard, raised.duration_s = True, transmission.duration_s

@@ -10,12 +10,13 @@ from models.names import EMERGENCY_KINDS, LEVEL_RANK, AlertKind, Level
 from models.profile import Profile
 from models.records import AlertRecord, EmergencyRecord
 from models.traffic import Spot, Transmission
+from monitor.desk import callers
 from monitor.desk import emergency_details as details
-from monitor.desk.alarms import Alarm, gravity, higher
+from monitor.desk.alert_policy import levels, releases, repeats
+from monitor.desk.alert_policy.levels import Alarm, Alarms, gravity
 from monitor.desk.board import Board
-from monitor.desk.follow_ups import followed_up, speaks_for
 from monitor.desk.output import DeskOutput
-from monitor.desk.repeats import is_caller
+from monitor.desk.roll_call import roll_call
 from monitor.desk.state import Emergency, State, Timer, keep, seconds
 from monitor.desk.timers import Timers, later
 from monitor.desk.turn import Turn
@@ -24,6 +25,7 @@ EXPIRY = "emergency_expiry"
 _MOST_CURRENT = 100
 _MOST_ENDED = 300
 _MOST_ALERTS = 100
+_MOST_PARTICULARS = 12
 _CURRENT_AFTER_END_S = 15 * 60.0
 _KEPT_ACKNOWLEDGED_S = 24 * 3600.0
 _KEPT_UNACKNOWLEDGED_S = 30 * 24 * 3600.0
@@ -31,6 +33,7 @@ _KEPT_UNACKNOWLEDGED_S = 30 * 24 * 3600.0
 
 class Emergencies:
     def __init__(self, profile: Profile, state: State, output: DeskOutput, board: Board, timers: Timers) -> None:
+        self._profile = profile
         self._expires_s = profile.procedure.air_priority_s
         self._state = state
         self._output = output
@@ -47,24 +50,16 @@ class Emergencies:
             for emergency in self._state.emergencies.values()
             if (record := emergency.record).level == "emergency"
             and record.id != turn.transmission.id
+            and record.part_of is None
             and record.time <= turn.time
             and (record.ended is None or (turn.time < record.ended and record.state != "false_alarm"))
         ]
 
-    def is_read_back(self, transmission: Transmission, spot: Spot) -> bool:
-        """Whether it speaks of an emergency that has sounded on its channel. If so, its words will decide."""
-        records = (emergency.record for emergency in self._state.emergencies.values())
-        return spot.refers_back and any(
-            (record.kind, record.level, record.state) == (spot.kind, "emergency", "open")
-            and record.channel == transmission.channel
-            and record.time < transmission.time
-            for record in records
-        )
-
-    def spot(self, transmission: Transmission, alarms: dict[AlertKind, Alarm], speaker: str | None) -> Emergency | None:
+    def spot(self, transmission: Transmission, spots: tuple[Spot, ...], speaker: str | None) -> Emergency | None:
         """Raise what the spotter has found, unless the words have raised it already."""
-        raised = None
-        for alarm in alarms.values():
+        raised, current = None, list(self._state.emergencies.values())
+        news = [spot for spot in spots if not repeats.awaits_words(transmission, spot, current)]
+        for alarm in levels.from_spots(self._profile, news).values():
             earlier = self._state.alerts.get(f"{transmission.id}:{alarm.kind}")
             if alarm.kind not in EMERGENCY_KINDS:
                 continue
@@ -74,37 +69,35 @@ class Emergencies:
             raised = self._declare(transmission, alarm, speaker)
         return raised
 
-    def hear(self, turn: Turn, alarms: dict[AlertKind, Alarm]) -> None:
-        transmission = turn.transmission
-        early = self._find(transmission.id)
-        for kind in EMERGENCY_KINDS if early else ():
-            if alert := self._state.alerts.get(f"{transmission.id}:{kind}"):
-                alarm = alarms.get(kind) or Alarm(kind=kind, level=alert.level, words=alert.words)
-                alarms[kind] = replace(alarm, level=higher(alarm.level, alert.level))
-        urgent = [alarm for alarm in alarms.values() if alarm.kind in EMERGENCY_KINDS]
+    def hear(self, turn: Turn, alarms: Alarms) -> None:
+        early = self._find(turn.transmission.id)
+        if early:
+            alarms = levels.with_earlier(alarms, self._raised_early(turn.transmission, alarms))
         current = list(reversed(self._state.emergencies.values()))
-        about = {alarm.kind: followed_up(turn, alarm, current) for alarm in urgent}
-        known = next(iter(about.values())) if about and all(about.values()) else None
-        if known:
-            self._repeat(turn, urgent, known, early)
-        elif urgent or early:
-            self._new(turn, urgent, early)
+        verdicts = repeats.judge(turn, [alarm for alarm in alarms.values() if alarm.kind in EMERGENCY_KINDS], current)
+        news = [verdict.alarm for verdict in verdicts if verdict.about is None]
+        if news or (early and not verdicts):
+            self._new(turn, news, early)
+        for verdict in verdicts:
+            if verdict.about:
+                self._repeat(turn, verdict.alarm, verdict.about, None if news else early)
         for alarm in alarms.values():
             if alarm.kind not in EMERGENCY_KINDS:
                 self._notice(turn, alarm)
+        mentioned = [] if news else [verdict.about for verdict in verdicts]
         for emergency in current:
-            if emergency is not turn.declared and emergency.record.time <= turn.time and emergency.heard:
-                self._follow(turn, emergency, mentioned=emergency in about.values() and known is not None)
-        self._release_on_air(turn)
+            if emergency.record.id != turn.transmission.id and emergency.record.time <= turn.time and emergency.heard:
+                self._follow(turn, emergency, mentioned=any(emergency is known for known in mentioned))
+        for emergency in releases.released(turn, list(self._state.emergencies.values())):
+            turn.released = True
+            self._end(emergency, "released", turn.time)
 
     def act(self, action: Action) -> None:
         emergency = self._find(int(action.target)) if action.target.isdecimal() and len(action.target) < 19 else None
         if emergency is None:
             raise WatchdeskError(f"There is no emergency {action.target!r}. Reload the page to see the current ones.")
-        # An early alert that proved to be a read-back goes with the emergency that it was about.
-        whole = emergency.record.part_of or emergency.record.id
-        for part in (*self._state.emergencies.values(), *self._state.ended.values()):
-            if (part is emergency or part.record.part_of == whole) and part.record.acknowledged is None:
+        for part in (emergency, *self._parts(emergency)):
+            if part.record.acknowledged is None:
                 self._change(part, acknowledged=action.time, acknowledged_by=action.by)
         state = emergency.record.state
         if action.kind == "release" and state == "open":
@@ -128,11 +121,21 @@ class Emergencies:
     def _find(self, number: int) -> Emergency | None:
         return self._state.emergencies.get(number) or self._state.ended.get(number)
 
+    def _parts(self, whole: Emergency) -> list[Emergency]:
+        """The early alerts and chimes that proved to be this same emergency."""
+        every = (*self._state.emergencies.values(), *self._state.ended.values())
+        return [part for part in every if part.record.part_of == whole.record.id]
+
+    def _raised_early(self, transmission: Transmission, alarms: Alarms) -> list[Alarm]:
+        alerts = filter(None, (self._state.alerts.get(f"{transmission.id}:{kind}") for kind in EMERGENCY_KINDS))
+        return [
+            # Where the words have it too, they know better whether it is a read-back.
+            Alarm(kind=one.kind, level=one.level, words=one.words, reason=one.reason, refers_back=one.kind in alarms)
+            for one in alerts
+        ]
+
     def _new(self, turn: Turn, urgent: list[Alarm], early: Emergency | None) -> None:
         transmission = turn.transmission
-        if turn.stated("emergency_over", "normal_traffic") and all(alarm.refers_back for alarm in urgent) and not early:
-            # The end of an emergency whose start was not heard here is worth a listen, and no more.
-            urgent = [replace(alarm, level="possible") for alarm in urgent]
         unit = details.whose(turn, urgent)
         emergency = early
         for alarm in urgent:
@@ -144,6 +147,7 @@ class Emergencies:
         emergency.duration_s, emergency.department = transmission.duration_s, turn.department
         emergency.person = turn.speaker if details.is_a_person(turn) else None
         turn.declared = emergency
+        self._note_particulars(turn, emergency)
         incident = turn.incident.record.id if turn.incident else None
         self._change(emergency, unit=unit or emergency.record.unit, words=turn.words() or emergency.record.words)
         self._change(emergency, incident=incident, **details.particulars(turn, emergency.record, own=True))
@@ -152,32 +156,42 @@ class Emergencies:
             self._change(emergency, answered=turn.time)
         for doubtful in list(self._state.emergencies.values()):
             unconfirmed = doubtful.record.level == "possible" and doubtful.record.state == "open"
-            if unconfirmed and emergency.record.level == "emergency" and is_caller(turn, doubtful):
-                self._fold(doubtful, emergency, turn.time)
+            if unconfirmed and emergency.record.level == "emergency" and callers.is_caller(turn, doubtful):
+                self._fold(doubtful, emergency)
 
-    def _repeat(self, turn: Turn, urgent: list[Alarm], known: Emergency, early: Emergency | None) -> None:
+    def _repeat(self, turn: Turn, alarm: Alarm, known: Emergency, early: Emergency | None) -> None:
         record = known.record
-        confirms = record.level == "possible" and record.state == "open"
-        confirms = confirms and any(alarm.level == "emergency" for alarm in urgent)
-        unit = record.unit or (details.whose(turn, urgent) if speaks_for(turn, known) else None)
-        for alarm in urgent:
-            number = early.record.id if early else record.id
-            repeat = not early and not confirms
-            turn.alerts.append(self._alert(turn.transmission, alarm, unit, number, turn, repeat))
+        confirms = (record.level, record.state, alarm.level) == ("possible", "open", "emergency")
+        unit = record.unit or (details.whose(turn, [alarm]) if callers.speaks_for(turn, known) else None)
+        has_sounded = early is not None and f"{turn.transmission.id}:{alarm.kind}" in self._state.alerts
+        number = early.record.id if early and has_sounded else record.id
+        turn.alerts.append(self._alert(turn.transmission, alarm, unit, number, turn, not (has_sounded or confirms)))
         if confirms:
-            self._change(known, level="emergency", acknowledged=None, acknowledged_by=None)
+            self._change(known, level="emergency", reason=alarm.reason, acknowledged=None, acknowledged_by=None)
             turn.confirmed = known
-        if early:
+        if early and not early.heard:
             early.heard = True
-            self._change(early, words=turn.words() or early.record.words, unit=record.unit, incident=record.incident)
-            self._fold(early, known, turn.time)
+            self._change(early, words=turn.words() or early.record.words, reason=alarm.reason)
+            self._change(early, unit=record.unit, incident=record.incident, answered=record.answered)
+            # Folded into one that is acknowledged or over, an alarm that is sounding would stop with nobody's say.
+            is_sounding = early.record.level == "emergency" and early.record.acknowledged is None
+            if not is_sounding or (known.record.acknowledged is None and record.state == "open"):
+                self._fold(early, known)
 
-    def _fold(self, part: Emergency, whole: Emergency, time: datetime) -> None:
+    def _fold(self, part: Emergency, whole: Emergency) -> None:
+        """From here on the whole stands for both, and the part ends when the whole does."""
         self._change(part, part_of=whole.record.id)
-        if part.record.acknowledged is None:
-            self._change(part, acknowledged=whole.record.acknowledged, acknowledged_by=whole.record.acknowledged_by)
-        if part.record.state == "open":
-            self._end(part, "released", time)
+        self._timers.drop("emergency_unanswered", part.record.id)
+        if (ended := whole.record.ended) and part.record.state == "open":
+            self._end(part, whole.record.state, ended, whole.record.ended_by)
+
+    def _note_particulars(self, turn: Turn, emergency: Emergency) -> None:
+        incident = turn.incident.record if turn.incident else None
+        commands = [*callers.commands_in(turn), (incident.command or "") if incident else ""]
+        emergency.perils = _joined(emergency.perils, repeats.perils_in(turn))
+        emergency.places = _joined(emergency.places, repeats.places_in(turn))
+        emergency.commands = _joined(emergency.commands, [name for name in commands if name.endswith("Command")])
+        emergency.address = emergency.address or (incident.address if incident else None) or turn.reading.address
 
     def _notice(self, turn: Turn, alarm: Alarm) -> None:
         record = turn.incident.record if turn.incident else None
@@ -208,6 +222,7 @@ class Emergencies:
             repeat=repeat,
             unit=unit,
             words=alarm.words,
+            reason=alarm.reason,
             emergency=emergency,
             incident=turn.incident.record.id if turn and turn.incident else None,
             late=transmission.late,
@@ -228,6 +243,7 @@ class Emergencies:
                 level=alarm.level,
                 unit=unit,
                 words=alarm.words,
+                reason=alarm.reason,
                 late=transmission.late,
             )
             emergency = Emergency(record=record, last_transmission=transmission.id)
@@ -235,8 +251,8 @@ class Emergencies:
             self._output.put(record)
             return emergency
         record = emergency.record
-        if _weight(alarm.level, alarm.kind) > _weight(record.level, record.kind):
-            self._change(emergency, kind=alarm.kind, level=alarm.level)
+        if _weight(alarm.level, alarm.kind) >= _weight(record.level, record.kind):
+            self._change(emergency, kind=alarm.kind, level=alarm.level, reason=alarm.reason)
             if record.level != alarm.level:
                 # Whoever acknowledged a chime has not acknowledged this.
                 self._change(emergency, acknowledged=None, acknowledged_by=None)
@@ -268,12 +284,15 @@ class Emergencies:
         if record.part_of is not None or record.state == "false_alarm":
             return
         if record.state == "open":
-            own = speaks_for(turn, emergency) and not details.is_a_reply(turn, emergency)
+            own = callers.speaks_for(turn, emergency) and not callers.is_a_reply(turn, emergency)
             if own:
                 emergency.last_transmission = turn.transmission.id
                 self._change(emergency, unit=record.unit or details.whose(turn, []))
             if own or (mentioned and (turn.from_centre or turn.from_command)):
                 self._change(emergency, **details.particulars(turn, record, own))
+                self._note_particulars(turn, emergency)
+            elif turn.transmission.channel == record.channel and not turn.on_dispatch:
+                emergency.commands = _joined(emergency.commands, callers.commands_in(turn))
             if record.unit is None and mentioned and not own:
                 self._change(emergency, unit=details.named_in_answer(turn))
             if record.answered is None and not own and details.answers(turn, emergency, mentioned):
@@ -281,24 +300,17 @@ class Emergencies:
                 delay_s = round(max(0.0, seconds(call_end, turn.time)), 1) if turn.timed else None
                 self._change(emergency, answered=turn.time, answer_delay_s=delay_s)
                 turn.answered.append(emergency)
-        if roll_call := details.roll_call(turn, emergency.record, self._board, self._state):
-            self._change(emergency, roll_call=roll_call)
-
-    def _release_on_air(self, turn: Turn) -> None:
-        still_open = [
-            emergency
-            for emergency in self._state.emergencies.values()
-            if emergency.record.state == "open" and emergency.record.time <= turn.time and emergency.heard
-        ]
-        for emergency in details.released(turn, still_open):
-            turn.released = True
-            self._end(emergency, "released", turn.time)
+        if roll := roll_call(turn, emergency.record, self._board, self._state):
+            self._change(emergency, roll_call=roll)
 
     def _end(self, emergency: Emergency, state: str, time: datetime, by: str | None = None) -> None:
         self._change(emergency, state=state, ended=time, ended_by=by)
         self._timers.drop(EXPIRY, emergency.record.id)
         self._timers.drop("emergency_unanswered", emergency.record.id)
         self._timers.meet("emergency_unanswered", emergency.record.id, time)
+        for part in self._parts(emergency):
+            if part.record.state == "open":
+                self._end(part, state, time, by)
 
     def _shelve(self, emergency: Emergency) -> None:
         ended = self._state.ended
@@ -315,3 +327,7 @@ class Emergencies:
 
 def _weight(level: Level, kind: AlertKind) -> tuple[int, int]:
     return LEVEL_RANK[level], gravity(kind)
+
+
+def _joined(known: list[str], more: list[str]) -> list[str]:
+    return list(dict.fromkeys((*known, *more)))[-_MOST_PARTICULARS:]

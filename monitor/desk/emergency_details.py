@@ -1,19 +1,15 @@
-"""What traffic says about an emergency: who, where, what is wrong, the answer, the roll call and the release."""
+"""What traffic says about an emergency: who is in trouble, where, what is wrong, and who has answered."""
 
-from dataclasses import replace
 
-from models.records import EmergencyRecord, RollCall
-from monitor.desk.alarms import Alarm
+from models.records import EmergencyRecord
+from monitor.desk.alert_policy.levels import Alarm
 from monitor.desk.board import Board
-from monitor.desk.follow_ups import shares_words
-from monitor.desk.repeats import is_caller
+from monitor.desk.callers import shares_words
 from monitor.desk.state import COMMITTED, Emergency, Incident, State, Unit, seconds
 from monitor.desk.turn import Turn, outside, slot
 from parsers.particulars import landmark
 
 _ANSWER_FOLLOWS_S = 60.0
-_ROLL_CALL_REPEATED_S = 180.0
-_MOST_ON_ROLL = 150
 _MOST_PERILS = 5
 
 
@@ -36,21 +32,6 @@ def whose(turn: Turn, urgent: list[Alarm]) -> str | None:
 def is_a_person(turn: Turn) -> bool:
     caller = turn.reading.caller
     return bool(caller and caller.kind == "role" and any(c.span.overlaps(caller.span) for c in turn.phrases("rank")))
-
-
-def is_a_reply(turn: Turn, emergency: Emergency) -> bool:
-    """In "Engine 4, Command, I copy your Mayday" the name that comes first is not the speaker's."""
-    same_radio = turn.radio_id is not None and turn.radio_id == emergency.radio_id
-    if not same_radio and turn.said("hold_the_air") and not turn.said("first_person"):
-        return not turn.transmission.carrier_s  # the centre repeats the call whole, and then holds the channel
-    calls_again = any(alert.times_said > 1 and not alert.refers_back for alert in turn.reading.alerts)
-    if same_radio or calls_again or turn.transmission.carrier_s:
-        return False
-    if turn.cue("answers_the_caller"):
-        return True
-    # Until it is answered, the caller has nothing to acknowledge and nobody to instruct.
-    awaited = emergency.record.answered is None and turn.reading.called is None and not turn.said("pleads")
-    return awaited and bool(turn.decided("acknowledgement", "instructs", "go_ahead", "emergency_answer"))
 
 
 def named_in_answer(turn: Turn) -> str | None:
@@ -95,7 +76,7 @@ def last_known(turn: Turn, record: EmergencyRecord, board: Board, state: State) 
     address = turn.incident.record.address if turn.incident else None
     if unit is None:
         place = address
-    elif unit.status in ("on_scene", "staged") or _is_working(unit, turn.incident):
+    elif unit.status in ("on_scene", "staged") or is_working(unit, turn.incident):
         place = ", ".join(filter(None, (unit.position, address)))
     elif unit.status == "at_hospital":
         place = unit.destination
@@ -107,7 +88,7 @@ def last_known(turn: Turn, record: EmergencyRecord, board: Board, state: State) 
     return {"location": place, "location_is_last_known": True} if place else {}
 
 
-def _is_working(unit: Unit, incident: Incident | None) -> bool:
+def is_working(unit: Unit, incident: Incident | None) -> bool:
     """Crews often tell only command that they have arrived, so the board still has them on their way."""
     on_its_way = unit.status in ("dispatched", "acknowledged", "responding")
     return on_its_way and incident is not None and (unit.name in incident.working or unit.position is not None)
@@ -160,93 +141,3 @@ def answers(turn: Turn, emergency: Emergency, mentioned: bool) -> bool:
     in_charge = turn.from_centre or turn.from_command
     replies = turn.said("go_ahead", "acknowledgement") or (in_charge and turn.said("rescue_traffic", "third_person"))
     return bool(replies) and not for_another and seconds(record.time, turn.time) <= _ANSWER_FOLLOWS_S
-
-
-def roll_call(turn: Turn, record: EmergencyRecord, board: Board, state: State) -> RollCall | None:
-    """The roll call as this transmission leaves it, if it has to do with this emergency."""
-    if not turn.said("roll_call", "roll_call_answer", "brief_roll_answer", "short_a_member"):
-        return None
-    if not same_scene(turn, record):
-        return None
-    roll = record.roll_call
-    if roll and turn.said("short_a_member") and not turn.from_command:
-        return _waiting_again(roll, [unit for unit in roll.answered if unit == turn.voice])
-    answer = turn.stated("roll_call_answer") if not turn.said("short_a_member") else None
-    if roll and (answer or _answers_briefly(turn)):
-        called = turn.reading.called
-        named = [unit for unit in turn.units if not called or unit != called.name or turn.from_command]
-        if turn.stated("all_accounted_for") and not turn.speaker_is_unit and not named:
-            named = list(roll.waiting)
-        names = named or ([turn.voice] if turn.voice and not turn.from_command else [])
-        answered = tuple(dict.fromkeys((*roll.answered, *names)))[:_MOST_ON_ROLL]
-        return replace(roll, answered=answered, waiting=tuple(unit for unit in roll.waiting if unit not in answered))
-    if answer or not turn.cue("roll_call"):
-        return None
-    if roll and (seconds(roll.time, turn.time) <= _ROLL_CALL_REPEATED_S or turn.units):
-        # A unit that is asked again has not been heard, whatever an earlier "Engine 4, PAR" seemed to say.
-        asked = [unit for unit in turn.units if unit != turn.speaker or turn.speaker_guessed]
-        return _waiting_again(roll, asked)
-    incident = record.incident or (turn.incident.record.id if turn.incident else None)
-    scene = state.incidents.get(incident or 0)
-    present = [
-        unit.name
-        for unit in board.units(turn.time)
-        if (unit.status in ("on_scene", "staged") and unit.incident in (incident, None))
-        or (unit.incident == incident and _is_working(unit, scene))
-    ]
-    present += [name for name in (scene.working if scene else ()) if board.unit(name, turn.time) is None]
-    caller = [record.unit] if record.unit and record.kind in ("mayday", "distress") else []
-    waiting = dict.fromkeys(unit for unit in (*present, *caller, *turn.units) if unit != turn.speaker)
-    return RollCall(time=turn.time, waiting=tuple(waiting)[:_MOST_ON_ROLL])
-
-
-def _answers_briefly(turn: Turn) -> bool:
-    """ "Engine 4, PAR" is the answer, unless it is asked or comes from whoever is calling the roll."""
-    brief = turn.stated("brief_roll_answer")
-    if brief is None or any(not cue.span.overlaps(brief.span) for cue in turn.cues.get("roll_call", ())):
-        return False
-    called = turn.reading.called
-    asks = turn.from_command or turn.from_centre or (called is not None and called.name in turn.units)
-    return not asks or turn.said("acknowledgement") is not None
-
-
-def _waiting_again(roll: RollCall, units: list[str]) -> RollCall:
-    answered = tuple(unit for unit in roll.answered if unit not in units)
-    return replace(roll, answered=answered, waiting=tuple(dict.fromkeys((*roll.waiting, *units)))[:_MOST_ON_ROLL])
-
-
-def same_scene(turn: Turn, record: EmergencyRecord) -> bool:
-    if record.incident is not None and turn.incident is not None:
-        return record.incident == turn.incident.record.id
-    return record.channel == turn.transmission.channel or turn.on_dispatch
-
-
-def released(turn: Turn, still_open: list[Emergency]) -> list[Emergency]:
-    if turn.declared and not turn.declared.record.answered:
-        return []
-    if not still_open:
-        return []
-    if (fine := turn.stated("button_in_error")) and not turn.doubted(fine.span):
-        pressed = [emergency for emergency in still_open if emergency.record.kind in ("emergency_button", "code20")]
-        if own := [e for e in pressed if is_caller(turn, e) and e is not turn.declared]:
-            return own
-    cues = [
-        cue
-        for name in ("normal_traffic", "emergency_over")
-        for cue in turn.cues.get(name, ())
-        if cue.mood in ("stated", "order") and not turn.doubted(cue.span)
-    ]
-    if not cues:
-        return []
-    here = [emergency for emergency in still_open if emergency.record.channel == turn.transmission.channel]
-    if turn.incident:
-        here += [e for e in still_open if e.record.incident == turn.incident.record.id and e not in here]
-    elif not here and turn.urgent and len({emergency.record.channel for emergency in still_open}) == 1:
-        here = still_open
-    if any(cue.name == "normal_traffic" for cue in cues) or turn.said("every_emergency"):
-        return here
-    # One crew's Mayday can be over while another's is not.
-    in_trouble = {e.record.unit for e in here if e.record.kind in ("mayday", "code20") and e.record.unit}
-    if named := in_trouble.intersection(turn.units):
-        return here if named == in_trouble else [emergency for emergency in here if emergency.record.unit in named]
-    return here if len(in_trouble) < 2 else []

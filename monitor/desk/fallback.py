@@ -9,7 +9,7 @@ from models.profile import Profile
 from models.reading import Reading
 from models.records import AlertRecord, Record, TransmissionRecord
 from models.traffic import Hearing, Spot, Transmission
-from monitor.desk import alarms
+from monitor.desk.alert_policy import levels
 from monitor.desk.desk import Desk
 from parsers.parser import parser_for
 
@@ -50,16 +50,16 @@ def _emergencies(profile: Profile, transmission: Transmission, hearing: Hearing)
     try:
         reading = parser_for(profile).parse(hearing.text)
     except Exception:
-        # With no parser to weigh its context, a key phrase can only ask someone to listen.
+        # With no parser to weigh its context, only "Mayday" is beyond mistaking.
         reading = Reading(text=hearing.text)
         said = (
-            Spot(kind, "possible", phrase, 0.0)
+            Spot(kind, "emergency" if kind == "mayday" else "possible", phrase, 0.0)
             for kind, alert in profile.alerts.items()
             for phrase in alert.spoken
             if phrase.casefold() in hearing.text.casefold()
         )
         hearing = replace(hearing, spots=(*hearing.spots, *said))
-    raised = alarms.heard(profile, transmission, hearing, reading).values()
+    raised = levels.from_hearing(profile, transmission, hearing, reading).values()
     return [Spot(alarm.kind, alarm.level, alarm.words, 0.0) for alarm in raised if alarm.kind in EMERGENCY_KINDS]
 
 
@@ -72,5 +72,6 @@ def _bare_alert(transmission: Transmission, spot: Spot) -> AlertRecord:
         kind=spot.kind,
         level=spot.level,
         words=spot.phrase,
+        reason=f'"{spot.phrase}" was heard, and the rest could not be interpreted.',
         late=transmission.late,
     )

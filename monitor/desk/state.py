@@ -65,6 +65,11 @@ class Emergency:
     heard: bool = False  # False while only the spotter has had it
     duration_s: float = 0.0  # of the call
     last_transmission: int = 0  # its caller's latest
+    # What tells it from another emergency.
+    perils: list[str] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    commands: list[str] = field(default_factory=list)
+    address: str | None = None
 
 
 @dataclass(slots=True, kw_only=True)

@@ -179,7 +179,7 @@ class Sender:
             emergency = queries.get(self._log, EmergencyRecord, record.emergency)
             if queued.resend and (not _unattended(emergency) or any(_follows(other, queued) for other in waiting)):
                 return None
-            if emergency and emergency.part_of is not None:  # its own record is closed, but the emergency is not
+            if emergency and emergency.part_of is not None:
                 emergency = queries.get(self._log, EmergencyRecord, emergency.part_of)
             found_by_correction, received = (
                 found_by_correction_at(self._log, record),

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from models.profile_files import load_profile
+from monitor.desk.alert_policy.levels import from_words
 from parsers.parser import parser_for
 
 FOLDER = Path(__file__).parent / "cases"
@@ -45,10 +46,11 @@ def unpunctuated(words):
 
 def compare(case, words=None):
     """The labels that the parser missed, and what it found beyond them."""
-    reading = parser_for(load_profile(case.profile)).parse(words or case.words)
+    profile = load_profile(case.profile)
+    reading = parser_for(profile).parse(words or case.words)
     meant = [(r.unit.name if r.unit else "*" if r.group else "_", r.meant(case.last)) for r in reading.statuses]
     found = [f"{unit}={status}" for unit, status in meant if status]
-    found += [f"!{alert.kind}{'~' * (alert.level == 'possible')}" for alert in reading.alerts]
+    found += [f"!{alert.kind}{'~' * (alert.level == 'possible')}" for alert in from_words(profile, reading).values()]
     hail = ">".join(party.name if party else "-" for party in (reading.caller, reading.called))
     missed = []
     for label in case.labels:

@@ -58,12 +58,11 @@ def test_no_text_hides_a_mayday(profile, before, mayday, gap, after):
 
 
 @settings(max_examples=400)
-@given(
-    profiles, radio_talk.filter(lambda text: "drill" not in text), radio_talk.filter(lambda text: "drill" not in text)
-)
-def test_a_mayday_said_three_times_sounds(profile, before, after):
+@given(profiles, radio_talk, radio_talk)
+def test_a_mayday_said_three_times_sounds_unless_it_is_declared_a_drill(profile, before, after):
     alerts = parse(profile, f"{before} mayday mayday mayday {after}").alerts
-    assert ("mayday", "emergency") in [(alert.kind, alert.level) for alert in alerts]
+    [mayday] = [alert for alert in alerts if alert.kind == "mayday"]
+    assert mayday.caveat in (None, "drill")
 
 
 @pytest.mark.parametrize("profile", BUNDLED)

@@ -135,7 +135,7 @@ def _source(record: SourceRecord) -> RenderableType:
 
 def _emergency(record: EmergencyRecord, before: EmergencyRecord | None) -> RenderableType | None:
     name = f"{spoken(record.kind).upper()} of {record.time:%H:%M:%S}"
-    if record.part_of is not None:  # its own record is closed, but the emergency is not
+    if record.part_of is not None:
         known = before is not None and before.part_of is not None
         return None if known else _under(f"!! {name}: the same emergency as another that was raised", "red")
     if record.state != (before.state if before else "open"):

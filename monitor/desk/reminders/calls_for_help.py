@@ -2,8 +2,8 @@
 
 from models.records import EmergencyRecord
 from models.traffic import Transmission
-from monitor.desk.emergency_details import same_scene
 from monitor.desk.reminders.base import Reminders
+from monitor.desk.roll_call import same_scene
 from monitor.desk.timers import later
 from monitor.desk.turn import Turn
 

@@ -125,7 +125,7 @@ def test_a_corrected_log_is_what_hearing_it_right_would_have_given(lines, place,
         (["monitor.desk.board.Board.take"], "emergency"),
         (["monitor.desk.findings.Findings.hear"], "emergency"),
         (["monitor.desk.board.Board.take", "monitor.desk.emergencies.Emergencies.spot"], "emergency"),
-        (["parsers.parser.Parser.parse"], "possible"),
+        (["parsers.parser.Parser.parse"], "emergency"),
     ],
 )
 def test_a_fault_in_the_parser_or_a_rule_loses_neither_the_words_nor_the_mayday(tmp_path, broken, level):
