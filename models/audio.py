@@ -30,6 +30,8 @@ class Block:
     ends: bool = False  # the carrier dropped or the input ended: close whatever is open
     radio_id: str | None = None
     speaker: str | None = None
+    patched: tuple[str, ...] = ()  # the other channels that carried it
+    source: str = ""  # the live input that brought it
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -39,10 +41,12 @@ class Call:
     channel: str
     time: datetime
     samples: Samples  # empty when the call was encrypted or had no audio
-    key: str  # the same for a retry, a patch or another encoding of the same turn
+    key: str  # the same for a retry, a patch or another encoding of the same turn, and now and then for another call
     time_basis: TimeBasis = "air"
     radio_id: str | None = None
     speaker: str | None = None
     emergency: bool = False
     origin: str = ""  # file or client, for people to read; never holds a secret
     note: str = ""  # such as "encrypted"
+    patched: tuple[str, ...] = ()  # the other channels that carried it
+    source: str = ""  # the live input that brought it

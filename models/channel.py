@@ -10,6 +10,7 @@ from models.settings import Settings
 
 LOWEST_RATE, HIGHEST_RATE = 4_000, 192_000
 
+SILENT_AFTER_S = 6 * 3600
 Side = Literal["left", "right"]
 DatagramFormat = Literal["airband", "pcm", "talkgroup", "json"]
 
@@ -33,6 +34,8 @@ class ChannelSettings(Settings):
     """False for a stream that queues several talkgroups, so that its times are not taken as times on the air."""
     lost_after_s: float | None = Field(default=None, ge=1, le=604_800)
     """Seconds without data that mean the input is lost. The default is 10 for a stream or a sound card, else never."""
+    silent_after_s: float = Field(default=SILENT_AFTER_S, ge=0, le=31 * 86_400)
+    """Seconds without a transmission that mean the input is lost, though it seems to work. 0 is never."""
     by_talkgroup: bool = True
     """Whether a recorder's talkgroups each get a channel of their own. False logs them all under `name`."""
     only_talkgroups: tuple[int, ...] = ()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.names import ChannelRole
-from models.records import AlertRecord
+from models.records import AlertRecord, EmergencyRecord
 from models.times import Time
 
 
@@ -18,6 +18,7 @@ class ChannelHealth:
     backlog: int = 0
     lag_s: float = 0.0  # how long the oldest waiting transmission has waited
     detail: str = ""
+    source: str | None = None  # for a talkgroup, the input that brings it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,6 +27,7 @@ class Health:
     channels: tuple[ChannelHealth, ...] = ()
     faults: tuple[str, ...] = ()  # a full disk, a failed recogniser, a lost broker
     unlogged: tuple[AlertRecord, ...] = ()  # emergencies heard while the log could not be written
+    unstored: tuple[EmergencyRecord, ...] = ()  # emergencies on their way to the log, for the console alone
 
     @property
     def ok(self) -> bool:

@@ -38,3 +38,6 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 EMERGENCY_KINDS: tuple[EmergencyKind, ...] = get_args(EmergencyKind)
 ALERT_KINDS: tuple[AlertKind, ...] = get_args(AlertKind)
 LEVEL_RANK: dict[Level, int] = {"notice": 0, "possible": 1, "emergency": 2}
+
+# The name of the upload route, as a source.
+UPLOAD = "upload"

@@ -47,6 +47,7 @@ class TransmissionRecord:
     original_text: str | None = None  # what was heard, once a person has corrected it
     model: str = ""
     note: str = ""
+    patched: tuple[str, ...] = ()  # the other channels that carried it
     clip: str | None = None  # relative to the data folder; filled in by the log
 
     @classmethod
@@ -210,6 +211,7 @@ class EmergencyRecord:
     roll_call: RollCall | None = None
     part_of: int | None = None  # an early alert whose words proved to be about this other emergency
     late: bool = False
+    arrived: Time | None = None  # when a live run heard it, if that was minutes or more after `time`
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -38,6 +38,13 @@ class Transmission:
     late: bool = False  # reached a live run long after it was on the air
     origin: str = ""
     note: str = ""
+    patched: tuple[str, ...] = ()  # the other channels that carried it
+    source: str = ""  # the live input that brought it
+
+    @property
+    def also_on(self) -> tuple[str, ...]:
+        """The names, beside its channel's, by which a receiver may ask for it."""
+        return (*self.patched, self.source) if self.source else self.patched
 
 
 @dataclass(frozen=True, slots=True)

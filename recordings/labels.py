@@ -21,12 +21,15 @@ T = TypeVar("T")
 Recorder = Literal["trunk-recorder", "sdrtrunk", "airband", "airband-hour", "uniden", "broadcastify", "mask", "other"]
 
 _TRUNK_RECORDER = re.compile(r"(\d+)-(\d{10}(?:\.\d+)?)_\d+(?:\.\d+)?(?:e\+\d+)?(?:-call_\d+)?")
-_SDRTRUNK = re.compile(r"(\d{8})_(\d{6})_?(.*?)_*_TO_(P?[_:]?\d[\d-]*)(?:.*?_FROM_(\d+))?.*?(_V\d+)?")
+_SDRTRUNK = re.compile(r"(\d{8})_(\d{6})_?(.*?)_*_TO_(P?[_:-]?\d+(?:-\d+)*)(?:.*?_FROM_(\d+))?.*?(_V\d+)?")
+# SDRTrunk writes a patch as `P:65001 TG[101, 102] RA[7001]`, less whatever a file's name may not hold.
+_SDRTRUNK_PATCH = re.compile(r"_TO_P[_:-]?\d+[ _-]*(?:TG)?\[([^\]]*)\]")
 _AIRBAND = re.compile(r"(.+)_(\d{8})_(\d\d)(\d{4})?(?:_(\d{7,10}))?")
 _UNIDEN = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d")
 _BROADCASTIFY = re.compile(r"(?P<when>\d{12})-\d+-(?P<feed>\d+)")
 _BROADCASTIFY_RENAMED = re.compile(r"(?P<feed>\d{1,6})-(?P<when>\d{8}-\d{4})")
 _ANY_TIME = re.compile(r"(?<!\d)20\d\d([-_.]?)\d\d\1\d\d[-_ T]{0,3}\d\d([-_.:h]?)\d\d(?:\2\d\d)?(?!\d)(?! ?[AaPp][Mm])")
+_TEXT_VALUE = re.compile(r'("\w+"\s*:\s*)"(.{0,500}?)"(?=\s*(?:,\s*"\w+"\s*:|\}))')
 _LARGEST_SIDECAR = 2_000_000
 
 
@@ -145,7 +148,8 @@ def _from_name(path: Path, zone: tzinfo | None) -> Label | None:
             recorder="sdrtrunk",
             time=_local(_clock(match[1] + match[2]), path, zone),
             system=match[3],
-            talkgroup=match[4].lstrip("P_:"),
+            talkgroup=match[4].lstrip("P_:-"),
+            patches=tuple(re.findall(r"\d+", patch[1])) if (patch := _SDRTRUNK_PATCH.search(stem)) else (),
             turns=(SpeakerTurn(0, known_radio(match[5])),),
             version=match[6] or "",
         )
@@ -193,7 +197,7 @@ def _from_sidecar(path: Path, zone: tzinfo | None) -> Label | None:
     if not (_attempt(lambda: path.is_file() and path.stat().st_size < _LARGEST_SIDECAR)):
         return None
     try:
-        call = json.loads(read_text(path), strict=False)
+        call = _recorders_json(read_text(path))
     except (ValueError, RecursionError) as error:
         raise WatchdeskError(f"{path} is not valid JSON, so its speakers and emergency flag are unknown.") from error
     if not isinstance(call, dict) or "talkgroup" not in call or not (start := _epoch(call, "start_time", zone)):
@@ -220,6 +224,18 @@ def _from_sidecar(path: Path, zone: tzinfo | None) -> Label | None:
         encrypted=_flag(call.get("encrypted")),
         has_sidecar=True,
     )
+
+
+def _recorders_json(text: str) -> Any:
+    """trunk-recorder long wrote its tags with no escapes, so a quote or a backslash in one breaks the file."""
+
+    def escaped(tag: re.Match[str]) -> str:
+        return tag[1] + json.dumps(tag[2].strip('"'))
+
+    try:
+        return json.loads(text, strict=False)
+    except ValueError:
+        return json.loads(_TEXT_VALUE.sub(escaped, text), strict=False)
 
 
 def _list(table: dict[str, Any], key: str) -> list[Any]:

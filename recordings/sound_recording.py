@@ -53,6 +53,12 @@ class SoundRecording(Recording):
                 if self._options.stereo and audio.channels < 2:
                     self.warnings.append(f"{self.path} is mono, so it was read as one channel.")
                     self._options = replace(self._options, stereo=None, default_channel=self._options.stereo[0])
+                if self._options.stereo and audio.channels > 2:
+                    # Their sound would be folded into the two sides, or left out.
+                    raise WatchdeskError(
+                        f"{self.path} has {audio.channels} channels, and --stereo reads only a left and a right. "
+                        "Leave out --stereo to hear them mixed, or save them two at a time."
+                    )
                 return with_tags(label, audio.tags, audio.duration_s, self._options.zone)
         except WatchdeskError:
             if label.has_sidecar:  # it may carry an emergency flag, so reading gives the call and then the fault
@@ -122,6 +128,7 @@ class SoundRecording(Recording):
             emergency=label.emergency,
             origin=self.origin,
             patches=label.patches,
+            names=self._names.talkgroups,
             note="encrypted" if label.encrypted else "",
         )
         suffix = f":end{label.version}" if label.recorder == "sdrtrunk" else ""

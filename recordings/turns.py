@@ -1,8 +1,8 @@
 """A recorder's call, cut into each speaker's turn."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from models.audio import RATE, Call, Samples
@@ -13,6 +13,8 @@ MAX_CALL_S = 600
 # A call from further in the future than this would set off every timer on the board.
 CLOCK_TOLERANCE = timedelta(seconds=60)
 _LONGEST_NAME = 100
+_ID_WITHIN_S = 1.5
+_STATED_TO_S = 1.0  # recorders give times in whole seconds
 _FARTHEST_TURN = timedelta(hours=1)
 
 
@@ -53,11 +55,13 @@ def split_turns(
     emergency: bool,
     origin: str,
     patches: Sequence[object] = (),
+    names: Mapping[str, str] | None = None,
     note: str = "",
 ) -> list[Call]:
     """At least one Call, which together hold every sample.
 
     `system` is the recorder's short name for it, and `patches` the talkgroups that carried the same audio.
+    `names` is the user's talkgroup list.
     `emergency` marks the turn that opened the call, unless a turn carries a flag of its own.
     """
     start = fixed(start)
@@ -69,10 +73,19 @@ def split_turns(
     group = min(str(member) for member in (channel if talkgroup in (None, "") else talkgroup, *patches))
     # Times are whole seconds, so a key-up shorter than one can share its start with the call that follows.
     brief = ":brief" if len(samples) < RATE else ""
+    members = (known_name(member) for member in patches if str(member) != str(talkgroup))
+    patched = tuple(dict.fromkeys((names or {}).get(member) or member for member in members if member))
     calls: list[Call] = []
     free_from = start
+    opening: tuple[int, SpeakerTurn] | None = None  # of a turn whose radio was named late
     for index, (first, turn) in enumerate(spoken):
         end = spoken[index + 1][0] if index + 1 < len(spoken) else len(samples)
+        if opening:
+            first, turn, opening = opening[0], replace(turn, time=opening[1].time), None
+            alarms |= {index} if index - 1 in alarms else set()
+        elif index + 1 < len(spoken) and _is_named_late(turn, spoken[index + 1][1], samples, first, end):
+            opening = first, turn
+            continue
         time = free_from
         if turn.time is not None and fixed(turn.time) - start < _FARTHEST_TURN:
             time = max(free_from, fixed(turn.time).astimezone(start.tzinfo))
@@ -89,9 +102,21 @@ def split_turns(
                 emergency=index in alarms,
                 origin=origin,
                 note=note or ("" if len(samples) else "no audio"),
+                patched=patched,
             )
         )
     return calls
+
+
+def _is_named_late(turn: SpeakerTurn, following: SpeakerTurn, samples: Samples, first: int, end: int) -> bool:
+    """Whether a nameless turn is the start of the next. A radio's ID is often decoded only after its first words."""
+    if known_radio(turn.radio_id) or not known_radio(following.radio_id):
+        return False
+    length_s = (end - first) / RATE
+    if turn.time and following.time and (following.time - turn.time).total_seconds() > length_s + _STATED_TO_S:
+        return False
+    across, whole = samples[max(first, end - RATE // 20) : end + RATE // 20], samples[first:end]
+    return length_s <= _ID_WITHIN_S or (length_s <= 3 * _ID_WITHIN_S and across.std() > whole.std() / 2)
 
 
 def _spoken(turns: Sequence[SpeakerTurn], length: int) -> list[tuple[int, SpeakerTurn]]:

@@ -9,7 +9,7 @@ from models.audio import Call
 from models.codec import to_dict
 from models.times import now
 from monitor.cli.service import Service
-from monitor.config.file import load_setup
+from monitor.config.file import Config, Setup
 from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 from monitor.store.news import is_news
@@ -26,8 +26,8 @@ class Idle:
 
 
 class Live:
-    def __init__(self, data, load, **options):
-        setup = load_setup(data=data)
+    def __init__(self, data, load, notify=None, channels=(), **options):
+        setup = Setup(Config(data=data, notify=notify or {}, channels=channels))
         self.records, self._keys = [], count()
         self.service = Service(setup, Journal(Log(data), setup.profile, live=True), [Idle()], load, self, **options)
         self.receiver = self.service.sink

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
 from models.errors import WatchdeskError
+from models.names import UPLOAD
 from models.printing import tell
 from monitor.cli.service import Service
 from monitor.cli.terminal.display import BackgroundDisplay, Display
@@ -17,14 +18,12 @@ from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 from recordings.source import Source
 
-UPLOAD_CHANNEL = "upload"
-
 
 def run_live(setup: Setup, sources: Sequence[Source], *, as_json: bool, fetch: Fetch = warm_whisper) -> None:
     profile = setup.profile
     _check_inputs(setup, sources)
     with ExitStack() as ending:
-        log = ending.enter_context(Log(setup.data))
+        log = ending.enter_context(Log(setup.data, despite_faults=True))
         ending.enter_context(sole_listener(setup.data))
         journal = Journal(log, profile, live=True)
         display = ending.enter_context(closing(Display(as_json=as_json, zone=setup.zone)))
@@ -65,9 +64,11 @@ def _serve(setup: Setup, journal: Journal, service: Service, ending: ExitStack) 
     upload = upload_router(setup, service.sink)
     routers = [health_router(journal.log, service.health), *([upload] if upload else [])]
     console = Console(setup, journal, health=service.health, open_routers=routers)
+    service.alarms.subscribe(console.station.pulse.beat)
+    console.station.acknowledgements.on_press = service.alarms.acknowledge
     console.start()
     ending.callback(console.stop)
     service.console_url = console.url
     if upload:
-        service.sink.connected(UPLOAD_CHANNEL)
+        service.sink.connected(UPLOAD)
     tell(f"The console is at {console.url}")

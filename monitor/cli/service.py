@@ -4,33 +4,41 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
 from models.health import Health
+from models.names import UPLOAD
 from models.records import AlertRecord, Record, SourceRecord
+from models.times import CLOCK
 from monitor.config.file import Setup
 from monitor.desk.labels import counted
-from monitor.notify import Notifier, notifying
+from monitor.notify import Notifier
 from monitor.pipeline.first_pass import NoWorkers, open_workers
-from monitor.pipeline.intake import Intake
-from monitor.pipeline.live.faults import STORAGE_ERRORS, Faults
+from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.channels import Channels
+from monitor.pipeline.live.faults import Faults
 from monitor.pipeline.live.housekeeping import Housekeeping
-from monitor.pipeline.live.overflow import Overflow
-from monitor.pipeline.live.sink import LiveSink
+from monitor.pipeline.live.live_backlog import LiveBacklog
+from monitor.pipeline.live.log_writer import STORAGE_ERRORS, LogWriter
+from monitor.pipeline.live.sink import LiveSink, SourceSink
+from monitor.pipeline.live.skew import Skew
 from monitor.pipeline.live.spotting import Spotting
-from monitor.pipeline.live.supervised_recogniser import HANG_AFTER_S, RecogniserError, SupervisedRecogniser
-from monitor.pipeline.live.transcribing import Transcribing
-from monitor.pipeline.recogniser import Load
-from monitor.store.backlog import LIVE, Backlog
+from monitor.pipeline.live.supervised_recogniser import HANG_AFTER_S, SupervisedRecogniser
+from monitor.pipeline.recogniser import Load, RecogniserError
+from monitor.pipeline.transcription import Transcription
+from monitor.store import evidence
 from monitor.store.custody.retention import sweep
 from monitor.store.journal.journal import Journal
 from monitor.store.versions import Change
+from recordings.live.address import kind_of
 from recordings.source import Source
 
 FINISH_WITHIN_S = 10.0
 _SOURCES_START_WITHIN_S = 3.0
 _RETRY_AFTER_S = 1.0
+_TALKGROUPS_KEPT_S = 7 * 86_400
 
 
 class Output(Protocol):
@@ -58,51 +66,61 @@ class Service:
         self.input_failed = False  # an input ended the run because it could not be read
         self._input_ended = threading.Event()
         self._sources_stop, self._workers_stop, self._saved = threading.Event(), threading.Event(), threading.Event()
-        self._notifier: Notifier | None = None
-        self._backlog = backlog = Backlog(journal.log, LIVE)
-        intake = Intake(journal.log, journal.profile, backlog)
-        self._faults = faults = Faults(journal, self._announce_unlogged)
-        self._overflow = overflow = Overflow(journal, intake, faults, self._announce_unlogged)
-        self.sink = LiveSink(journal, intake, backlog, overflow, faults, saved=self._saved.set, warn=display.warn)
+        self._printed: dict[tuple[str, object], Record] = {}  # from memory, and so not to be printed again
+        self._notifier = notifier = Notifier(journal.log, setup.config.notify, zone=setup.zone)
+        self._writer = writer = LogWriter(journal.log)
+        self._backlog = backlog = LiveBacklog(journal, writer)
+        self._faults = faults = Faults(journal, writer, send=notifier.send, show=self._show_unstored)
+        skew = Skew(faults, display.warn)
+        self.alarms = alarms = Alarms(journal, writer, backlog, skew, send=notifier.send, show=self._show_unstored)
+        limits = {channel.name: channel.silent_after_s for channel in setup.config.channels}
+        self._channels = Channels(journal.profile, faults, {UPLOAD: setup.config.upload.silent_after_s} | limits)
+        self.sink = LiveSink(writer, backlog, alarms, self._channels, skew, arrived=self._saved.set, warn=display.warn)
         self.recogniser = SupervisedRecogniser(load, faults, hang_after_s)
-        self._spotting = Spotting(journal, backlog, self.sink, self.recogniser)
-        self._housekeeping = Housekeeping(setup, journal, backlog, self.sink, overflow, faults)
-        journal.subscribe(display.show)
+        self._spotting = Spotting(alarms, backlog, self.sink, self.recogniser)
+        self._housekeeping = Housekeeping(setup, journal, writer, backlog, self.sink, faults)
+        journal.subscribe(self._show_stored)
         self._first_pass = open_workers(setup, self._tell_of_workers, live=True) or NoWorkers()
-        self._transcribing = Transcribing(journal, backlog, overflow, self.recogniser, self._first_pass)
+        self._transcription = Transcription(backlog, alarms, self.recogniser, self._first_pass)
         for source in sources:
-            self.sink.expect(source.channels)
-        with suppress(*STORAGE_ERRORS):
-            backlog.close_all()
+            self._channels.expect(source.channels)
 
     def health(self) -> Health:
-        faults = self._faults.standing() + (self._notifier.faults() if self._notifier else [])
+        faults = self._faults.standing() + self._notifier.faults()
         try:
             waiting = self._backlog.waiting()
         except STORAGE_ERRORS as error:
             waiting, faults = {}, [*faults, f"The log cannot be read ({error}). Check its disk."]
-        channels = self.sink.health(waiting)
-        return Health(listening=True, channels=channels, faults=tuple(faults), unlogged=self._overflow.alerts())
+        return Health(
+            listening=True,
+            channels=self._channels.health(waiting),
+            faults=tuple(dict.fromkeys(filter(None, (self._writer.trouble(), *faults)))),
+            unlogged=self.alarms.unlogged(),
+            unstored=self.alarms.emergencies(),
+        )
 
     def run(self) -> None:
         """Until `stop` is set, or standard input ends and all that it held is logged."""
         with ExitStack() as ending:
             ending.callback(self._first_pass.close)
-            self._notifier = ending.enter_context(notifying(self._setup, self._journal, self.console_url))
+            ending.callback(self._writer.close)
+            self._notifier.start(self.console_url)
+            ending.callback(self._notifier.stop)
             # Sources first: what arrives while the model loads is saved, and waits.
             feeding = [_thread("source", partial(self._feed, source)) for source in self._sources]
             ending.callback(self._stop_sources, feeding)
             self._housekeeping.warm_up()
+            self._expect_talkgroups()
             self.recogniser.start()
-            self._wait(self.sink.all_started, _SOURCES_START_WITHIN_S)
-            self.sink.say_ready()
+            self._wait(self._channels.all_started, _SOURCES_START_WITHIN_S)
+            self._channels.say_ready()
             workers = self._start_workers()
             try:
                 self._wait(self._input_ended.is_set)
                 self._stop_sources(feeding)
                 self._wait(self._drained)
                 self.stop.clear()  # a second Ctrl-C cuts the last wait short
-                self._wait(self._drained, FINISH_WITHIN_S)
+                self._wait(lambda: self._drained() and not len(self._writer), FINISH_WITHIN_S)
             finally:
                 self._workers_stop.set()
                 self._saved.set()
@@ -112,13 +130,24 @@ class Service:
     def _start_workers(self) -> list[threading.Thread]:
         housekeeping, log = self._housekeeping, self._journal.log
         return [
-            self._repeat("spotter", lambda: self._spotting.step(self._transcribing.in_hand), rest_s=0.04),
-            self._repeat("transcriber", self._transcribing.step, rest_s=1.0, woken_by=self._saved),
+            self._repeat("spotter", lambda: self._spotting.step(self._transcription.in_hand), rest_s=0.04),
+            self._repeat("transcriber", self._transcription.step, rest_s=0.2, woken_by=self._saved),
+            self._repeat("alarm check", self.alarms.show_overdue, rest_s=0.1),
             self._repeat("timers", housekeeping.fire_timers, rest_s=0.25),
+            self._repeat("log check", housekeeping.check_log, rest_s=0.25),
             self._repeat("disk check", housekeeping.check_disk, rest_s=1.0),
+            self._repeat("silence check", self._channels.check_silence, rest_s=0.5),
             self._repeat("clock check", housekeeping.check_clock, rest_s=5.0),
             self._repeat("retention", lambda: sweep(log, self._setup.config.retention) > 0, rest_s=3600.0),
         ]
+
+    def _expect_talkgroups(self) -> None:
+        config = self._setup.config
+        recorders = [each.name for each in config.channels if kind_of(each.source) in ("folder", "UDP port")]
+        recorders += [UPLOAD] * bool(config.upload.key_in_force() and config.console.port is not None)
+        with suppress(*STORAGE_ERRORS):
+            sources = evidence.sources_since(self._journal.log, CLOCK.seconds() - _TALKGROUPS_KEPT_S)
+            self._channels.expect_talkgroups(sources, recorders)
 
     def _repeat(
         self, name: str, step: Callable[[], bool | None], *, rest_s: float, woken_by: threading.Event | None = None
@@ -134,7 +163,8 @@ class Service:
                 except RecogniserError:
                     self._workers_stop.wait(_RETRY_AFTER_S)
                 except Exception as error:
-                    self._faults.begin(name, f"The {name} failed ({error!r}) and will try again. Check the disk.")
+                    if not isinstance(error, STORAGE_ERRORS) or not self._writer.is_stuck:  # that has its own fault
+                        self._faults.begin(name, f"The {name} failed ({error!r}) and will try again. Check the disk.")
                     self._workers_stop.wait(max(_RETRY_AFTER_S, min(rest_s, 60.0)))
                 else:
                     self._faults.end(name, f"The {name} is working again.")
@@ -146,14 +176,16 @@ class Service:
     def _feed(self, source: Source) -> None:
         while not self._sources_stop.is_set():
             try:
-                source.run(self.sink, self._sources_stop)
+                source.run(SourceSink(self.sink, source.channels), self._sources_stop)
             except Exception as error:
                 # Only the type: the text of an unforeseen error could hold a stream's password.
                 for channel in source.channels:
                     self.sink.lost(channel, f"The input failed ({type(error).__name__}) and is being restarted.")
                 self._sources_stop.wait(5 * _RETRY_AFTER_S)
             else:
-                self.input_failed |= not self._sources_stop.is_set() and any(map(self.sink.is_lost, source.channels))
+                self.input_failed |= not self._sources_stop.is_set() and any(
+                    map(self._channels.is_lost, source.channels)
+                )
                 self._input_ended.set()
                 return
 
@@ -164,21 +196,18 @@ class Service:
         self.sink.flush()
 
     def _drained(self) -> bool:
-        return self._overflow.unheard() is None and self._left() <= len(self._overflow)
-
-    def _left(self) -> int:
-        return sum(waiting.count for waiting in self._backlog.waiting().values())
+        return self._backlog.is_drained()
 
     def _finish(self) -> None:
-        self._overflow.retry()
-        if lost := len(self._overflow):
-            self._display.warn(
-                f"{counted(lost, 'transmission')} could not be written to the log. Free space on its disk."
-            )
-            return
+        self.alarms.show_overdue()
         self._housekeeping.fire_timers()
-        if left := self._left():
-            self._display.warn(f"{counted(left, 'saved transmission')} will be transcribed when `listen` next starts.")
+        if lost := self._backlog.held_count():
+            why = (self._writer.trouble() or "").partition(" Alerts go on")[0]
+            self._display.warn(f"{counted(lost, 'transmission')} could not be written to the log. {why}".strip())
+        with suppress(*STORAGE_ERRORS):
+            if left := sum(waiting.count for waiting in self._backlog.waiting().values()):
+                said = f"{counted(left, 'saved transmission')} will be transcribed when `listen` next starts."
+                self._display.warn(said)
 
     def _wait(self, done: Callable[[], bool], at_most_s: float = float("inf")) -> None:
         deadline = time.monotonic() + at_most_s
@@ -189,10 +218,20 @@ class Service:
     def _tell_of_workers(self, usable: bool, message: str) -> None:
         (self._faults.end if usable else self._faults.begin)("workers", message)
 
-    def _announce_unlogged(self, record: Record) -> None:
-        self._display.show([Change(0, record, live=True)])
-        if self._notifier and isinstance(record, AlertRecord | SourceRecord):
-            self._notifier.send_unlogged(record)
+    def _show_unstored(self, record: Record) -> None:
+        before = self._printed.get((record.type, record.id))
+        if isinstance(record, AlertRecord | SourceRecord):
+            self._printed[record.type, record.id] = record
+        self._display.show([Change(0, record, live=True, before=before)])
+
+    def _show_stored(self, changes: Sequence[Change]) -> None:
+        self._notifier.wake()
+        news = []
+        for change in changes:
+            printed = self._printed.pop((change.record.type, change.record.id), None)
+            if not isinstance(printed, SourceRecord):
+                news.append(replace(change, before=printed) if printed else change)
+        self._display.show(news)
 
 
 def _thread(name: str, work: Callable[[], None]) -> threading.Thread:

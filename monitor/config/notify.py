@@ -13,13 +13,13 @@ class ReceiverSettings(Settings):
     name: str = Field(min_length=1, max_length=80, examples=["duty officer"])
     """What messages and the outbox call this receiver. Keep secrets out of it."""
     url: SecretStr = Field(examples=["ntfys://ntfy.example.org/fire-alerts"])
-    """An Apprise URL, such as `json://host/path`, `mailtos://...`, `ntfys://host/topic` or `mqtt://host/topic`."""
+    """A webhook's `https://` address, or an Apprise URL such as `mailtos://...`, `ntfys://host/topic` or `mqtt://host/topic`."""
     kinds: tuple[Literal[AlertKind, "source", "reminder"], ...] = Field(default=(*ALERT_KINDS, "source"), min_length=1)
     """What it is sent. `source` is a lost or restored input. The default is everything but `reminder`."""
     levels: tuple[Level, ...] = Field(default=("emergency", "possible", "notice"), min_length=1)
     """The levels of alert that it is sent. Sources and reminders have no level, and always pass."""
     channels: tuple[str, ...] = ()
-    """The channels that it covers; empty means all. A fault in Watchdesk itself concerns every channel."""
+    """The channels or sources that it covers; empty means all. A fault in Watchdesk itself concerns every channel."""
     repeats: bool = False
     """Whether it is also sent read-backs and updates of an open emergency."""
     escalation: bool = False

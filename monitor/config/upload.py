@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import Field, SecretStr
 
+from models.channel import SILENT_AFTER_S
 from models.settings import Settings, secret_in_force
 
 
@@ -20,6 +21,8 @@ class UploadSettings(Settings):
     """The talkgroups to keep. Other calls are answered as received, and dropped. Empty keeps all."""
     calls_per_minute: int = Field(default=1200, ge=1)
     """The most calls accepted in a minute."""
+    silent_after_s: float = Field(default=SILENT_AFTER_S, ge=0, le=31 * 86_400)
+    """Seconds without a call that mean the recorder has stopped. 0 is never."""
 
     def key_in_force(self) -> str | None:
         return secret_in_force("WATCHDESK_UPLOAD_KEY", self.key)

@@ -115,7 +115,7 @@ class Emergencies:
                 self._shelve(emergency)
         for number, emergency in list(self._state.ended.items()):
             kept_s = _KEPT_ACKNOWLEDGED_S if emergency.record.acknowledged else _KEPT_UNACKNOWLEDGED_S
-            if seconds(emergency.record.time, now) > kept_s:
+            if seconds(emergency.record.arrived or emergency.record.time, now) > kept_s:
                 del self._state.ended[number]
 
     def _find(self, number: int) -> Emergency | None:
@@ -245,6 +245,7 @@ class Emergencies:
                 words=alarm.words,
                 reason=alarm.reason,
                 late=transmission.late,
+                arrived=later(transmission.time, self._timers.delay_s) if self._timers.delay_s else None,
             )
             emergency = Emergency(record=record, last_transmission=transmission.id)
             self._open(emergency)

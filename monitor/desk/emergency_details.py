@@ -1,6 +1,5 @@
 """What traffic says about an emergency: who is in trouble, where, what is wrong, and who has answered."""
 
-
 from models.records import EmergencyRecord
 from monitor.desk.alert_policy.levels import Alarm
 from monitor.desk.board import Board

@@ -41,4 +41,5 @@ def log_line(turn: Turn, original: Hearing) -> TransmissionRecord:
         original_text=original.text if original.text != hearing.text else None,
         model=original.model,
         note=transmission.note,
+        patched=transmission.patched,
     )

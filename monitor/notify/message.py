@@ -36,6 +36,7 @@ class Circumstances:
     link_base: str | None = None
     emergency: EmergencyRecord | None = None
     resend: int = 0
+    follows_up: bool = False  # an earlier message lacked the caller or the place
     waited_s: float = 0.0
     logged: bool = True
     zone: tzinfo | None = None
@@ -63,15 +64,18 @@ def compose(record: News, known: Circumstances) -> Message:
     body = "\n".join([*(_inert(line) for line in lines if line), *links])
     # Services put a title into their own markup unescaped.
     title = re.sub(r"[<>*`\[\]|~\\]", "", _inert(title))[:200]
-    added = {"title": title, "clip_url": clip, "page_url": page, "resend": known.resend}
+    added: dict[str, object] = {"title": title, "clip_url": clip, "page_url": page, "resend": known.resend}
+    if isinstance(record, AlertRecord):
+        added |= {"follow_up": known.follows_up, "location": known.emergency and known.emergency.location}
     return Message(title, body, tone, to_dict(record) | added)
 
 
-def trial(time: datetime) -> Message:
-    """What `doctor --test-alert` sends. It names no emergency, so that no person or filter takes it for one."""
+def trial(time: datetime, link: str | None = None) -> Message:
+    """What `doctor --test-alert` sends. It is as urgent as a Mayday, and names none, lest it be taken for one."""
     title = "Watchdesk test"
     body = f"This is a test from Watchdesk, sent at {_when(time)}. No action is needed."
-    return Message(title, body, "info", {"type": "test", "time": iso(time), "title": title})
+    body += f"\nConsole: {link}" if link else ""
+    return Message(title, body, "failure", {"type": "test", "time": iso(time), "title": title, "page_url": link})
 
 
 def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], Tone]:
@@ -80,7 +84,7 @@ def _alert(alert: AlertRecord, known: Circumstances) -> tuple[str, list[str], To
     marks = (
         ("Not acknowledged: ", known.resend),
         ("Late: ", alert.late or known.found_by_correction),
-        ("Update: ", alert.repeat),
+        ("Update: ", alert.repeat or known.follows_up),
     )
     title = "".join(mark for mark, applies in marks if applies) + name
     title += f", {alert.unit}, on {alert.channel}" if alert.unit else f" on {alert.channel}"

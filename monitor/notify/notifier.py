@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import tzinfo
 
-from filelock import Timeout
-
 from models.records import AlertRecord, SourceRecord
 from models.times import CLOCK
 from monitor.config.file import Setup
 from monitor.config.notify import NotifySettings
-from monitor.notify import outbox, routing
-from monitor.notify.sender import POLL_S, Sender, sending_lock
+from monitor.notify import routing
+from monitor.notify.outbox_filler import OutboxFiller
+from monitor.notify.routing import Notice
+from monitor.notify.sender import POLL_S, Sender
 from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
 
@@ -22,29 +22,28 @@ class Notifier:
     """Make it before the traffic that it should tell of is logged. A URL that cannot be used is refused here."""
 
     def __init__(
-        self, log: Log, settings: NotifySettings, *, console_url: str | None, zone: tzinfo | None = None
+        self, log: Log, settings: NotifySettings, *, console_url: str | None = None, zone: tzinfo | None = None
     ) -> None:
-        self._log, self._settings = log, settings
+        self._log, self._settings, self._console_url = log, settings, console_url
         self._senders: list[Sender] = []
         self._woken, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="notify", daemon=True)
         self._fault: str | None = None
+        self._filler: OutboxFiller | None = None
         if settings.receivers:
             from monitor.notify.receiver import Receiver  # Apprise is slow to load
 
-            link_base = settings.link_base or console_url
-            self._senders = [Sender(log, Receiver(receiver), link_base, zone) for receiver in settings.receivers]
-            self._follower = outbox.OutboxFiller(log, settings)
+            self._senders = [Sender(log, Receiver(receiver), zone) for receiver in settings.receivers]
+        with suppress(sqlite3.Error):
+            self._filler = OutboxFiller(log, settings) if log.is_open else None
 
-    def start(self) -> None:
-        with suppress(sqlite3.Error, OSError):
-            self._forget_removed_receivers()
-        if not self._senders:
-            return
-        self._follow(save=True)
-        self._thread.start()
+    def start(self, console_url: str | None = None) -> None:
+        with self._log.impatient():
+            self._follow(save=True)
+        if self._senders:
+            self._thread.start()
         for sender in self._senders:
-            sender.thread.start()
+            sender.start(self._settings.link_base or console_url or self._console_url)
 
     def wake(self) -> None:
         """The log has changed. Without this, a change is noticed within a second."""
@@ -57,7 +56,7 @@ class Notifier:
         deadline = CLOCK.seconds() + grace_s
         self._stopping.set()
         self.wake()
-        self._thread.join(grace_s)
+        self._thread.join(grace_s / 2)
         for sender in self._senders:
             sender.stop_by(deadline)
         for sender in self._senders:
@@ -66,16 +65,17 @@ class Notifier:
     def faults(self) -> list[str]:
         return [fault for fault in (self._fault, *(sender.fault() for sender in self._senders)) if fault]
 
-    def send_unlogged(self, record: AlertRecord | SourceRecord) -> None:
-        """Send from memory, for when the log cannot be written."""
-        self._carry(record, logged=False)
-
-    def _carry(self, record: routing.News, *, logged: bool) -> None:
-        # No acknowledgement can be logged either, so the second list is not kept waiting for one.
-        escalates = routing.calls_for_acknowledgement(record)
+    def send(self, notice: Notice) -> None:
+        """Send from memory. The copy that reaches the outbox later is sent only if this one is lost."""
+        escalates = notice.to_second_list and routing.calls_for_acknowledgement(notice.record)
         for sender in self._senders:
-            if routing.wants(sender.settings, record) and (escalates or not sender.settings.escalation):
-                sender.carry(record, logged=logged)
+            wanted = routing.wants(sender.settings, notice.record, notice.also_on)
+            if wanted and (escalates or not sender.settings.escalation):
+                sender.carry(notice)
+
+    def send_unlogged(self, record: AlertRecord | SourceRecord) -> None:
+        """Send to both lists a record that the log will not take."""
+        self.send(Notice(record, to_second_list=True))
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -86,24 +86,22 @@ class Notifier:
         self._log.close()
 
     def _follow(self, *, save: bool = False) -> None:
+        if not self._log.is_open:
+            return
         try:
-            added = self._follower.follow(save=save)
+            self._filler = self._filler or OutboxFiller(self._log, self._settings)
+            added = self._filler.follow(save=save)
         except Exception as error:  # whatever it was, later alerts must still go out
-            self._fault = f"The outbox cannot be written ({type(error).__name__}). Check the disk."
+            if self._senders:
+                self._fault = f"The outbox cannot be written ({type(error).__name__}). Check the disk."
             with suppress(Exception):
-                for record in self._follower.unposted():
-                    self._carry(record, logged=True)
+                for notice in self._filler.unposted() if self._filler else ():
+                    self.send(notice)
             return
         self._fault = None
         if added:
             for sender in self._senders:
                 sender.wake()
-
-    def _forget_removed_receivers(self) -> None:
-        configured = {receiver.name for receiver in self._settings.receivers}
-        for name in set(outbox.known_receivers(self._log)) - configured:
-            with suppress(Timeout), sending_lock(self._log, name):  # if it is held, another program serves it
-                outbox.forget(self._log, name)
 
 
 @contextmanager

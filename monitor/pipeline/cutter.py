@@ -21,6 +21,7 @@ class Cut:
     key: str
     transmission: Transmission
     samples: Samples
+    is_call: bool = False  # cut by a recorder, so its key may be another call's too
 
 
 def by_air_time(channel: str, time: datetime) -> str:
@@ -83,6 +84,9 @@ class Cutter:
             radio_id=named.radio_id,
             speaker=named.speaker,
             origin=self._origin,
+            patched=tuple(
+                dict.fromkeys(name for start, b in self._blocks if first <= start < end for name in b.patched)
+            ),
         )
         return Cut(self._key(block.channel, time), transmission, segment.samples)
 
@@ -98,13 +102,15 @@ def cut_call(call: Call) -> Iterator[Cut]:
         emergency_flag=call.emergency,
         origin=call.origin,
         note=call.note,
+        patched=call.patched,
     )
     if whole.duration_s <= LONGEST_CLIP_S:
-        yield Cut(call.key, whole, call.samples)
+        yield Cut(call.key, whole, call.samples, is_call=True)
         return
     pieces = Cutter().feed(Block(call.channel, whole.time, call.samples, ends=True))
     if not pieces:  # the recorder heard a carrier, so its start is kept even though we hear nothing in it
-        yield Cut(call.key, replace(whole, duration_s=LONGEST_CLIP_S), call.samples[: int(LONGEST_CLIP_S * RATE)])
+        opening = call.samples[: int(LONGEST_CLIP_S * RATE)]
+        yield Cut(call.key, replace(whole, duration_s=LONGEST_CLIP_S), opening, is_call=True)
     for number, piece in enumerate(pieces):
         part = piece.transmission
         transmission = replace(
@@ -114,4 +120,4 @@ def cut_call(call: Call) -> Iterator[Cut]:
             carrier_s=part.carrier_s,
             emergency_flag=call.emergency and number == 0,
         )
-        yield Cut(f"{call.key}+{number}", transmission, piece.samples)
+        yield Cut(f"{call.key}+{number}", transmission, piece.samples, is_call=True)

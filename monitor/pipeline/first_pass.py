@@ -1,16 +1,12 @@
 """The recogniser's first pass needs no board, so it can run ahead of the board and on other machines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from typing import Protocol
 
 from models.audio import Samples
 from models.traffic import Hearing
 from monitor.config.file import Setup
-from monitor.pipeline.recogniser import sound_of
-from monitor.store import evidence
-from monitor.store.log import Log
 
 
 class FirstPass(Protocol):
@@ -70,9 +66,3 @@ def open_workers(setup: Setup, tell: Callable[[bool, str], None], *, live: bool)
     from monitor.pipeline.cluster.worker_pool import WorkerPool
 
     return WorkerPool(url, setup.profile, tell, live=live, wait_s=cluster.wait_s)
-
-
-def offer_all(first_pass: FirstPass, log: Log, numbers: Iterable[int]) -> None:
-    for number in numbers:
-        if not evidence.is_heard(log, number):
-            first_pass.offer(number, partial(sound_of, log, number))

@@ -5,24 +5,38 @@ from dataclasses import dataclass, replace
 from models.audio import Samples
 from models.profile import Profile
 from models.traffic import Hearing, Transmission
+from monitor.pipeline import duplicates
+from monitor.pipeline.cutter import Cut
 from monitor.store import evidence
-from monitor.store.backlog import Backlog, Rank
+from monitor.store.backlog import LIVE, Backlog, Rank
 from monitor.store.log import Log
-from recordings.archive import save_clip
-
-# Copies of a patched call start and end this close together.
-_PATCH_SLACK_S = 0.25
+from recordings.archive import Clip, save_clip
 
 
 @dataclass(frozen=True, slots=True)
 class Kept:
     transmission: Transmission
     fresh: bool  # False if it was in the log already
+    newly_patched: tuple[str, ...] = ()  # channels that only this copy showed it to be on
 
 
 class Intake:
     def __init__(self, log: Log, profile: Profile, backlog: Backlog) -> None:
         self._log, self._profile, self._backlog = log, profile, backlog
+
+    def keep_cut(self, cut: Cut, *, still_open: bool = False) -> Kept:
+        """As `keep`. A recorder's call is left out only if the log holds all of its sound."""
+        if not cut.is_call:
+            return self.keep(cut.key, cut.transmission, cut.samples, still_open=still_open)
+        found = duplicates.compare(self._log, cut)
+        if found.original:
+            patched = evidence.add_patches(
+                self._log, found.original, (cut.transmission.channel, *cut.transmission.patched)
+            )
+            return Kept(found.original, self._backlog.adopt(found.original.id), patched)
+        if found.shorter and self._lengthen(found.shorter, found.cut):
+            return Kept(found.shorter, fresh=False)
+        return self.keep(found.cut.key, found.cut.transmission, cut.samples)
 
     def keep(
         self,
@@ -40,7 +54,7 @@ class Intake:
         log = self._log
         if (known := self._known(key, transmission, still_open)) is not None:
             return known
-        clip = save_clip(log.folder, key, transmission.time, samples) if samples is not None and len(samples) else None
+        clip = self._save(key, transmission, samples)
         with log.writing():
             # Asked again under the write lock: another thread or program may have kept it meanwhile.
             if clip and (known := self._known(key, transmission, still_open)) is not None:
@@ -59,30 +73,26 @@ class Intake:
                 evidence.add_hearing(log, transmission.id, hearing)
         return Kept(transmission, fresh=True)
 
-    def _known(self, key: str, transmission: Transmission, still_open: bool) -> Kept | None:
-        number = evidence.transmission_id(self._log, key)
-        if number is None:
-            original = self._patched_from(transmission)
-            return Kept(original, fresh=False) if original else None
-        if not still_open and self._backlog.is_open(number):
-            return None
-        return Kept(replace(transmission, id=number), fresh=self._backlog.adopt(number))
-
-    def _patched_from(self, copy: Transmission) -> Transmission | None:
-        """One radio cannot say two things at once, so the same turn on another talkgroup is a patch."""
-        if copy.radio_id is None or not copy.duration_known:
-            return None
-        for other in evidence.transmissions_near(self._log, copy.time.timestamp(), _PATCH_SLACK_S):
-            if (
-                other.radio_id == copy.radio_id
-                and other.channel != copy.channel
-                and abs(other.duration_s - copy.duration_s) <= _PATCH_SLACK_S
-                and other.emergency_flag >= copy.emergency_flag
-            ):
-                return other
-        return None
-
     def _rank(self, transmission: Transmission) -> Rank:
         if transmission.emergency_flag:
             return Rank.EMERGENCY
         return Rank.DISPATCH if self._profile.role_of(transmission.channel) == "dispatch" else Rank.TACTICAL
+
+    def _save(self, key: str, transmission: Transmission, samples: Samples | None) -> Clip | None:
+        if samples is None or not len(samples):
+            return None
+        return save_clip(self._log.folder, key, transmission.time, samples)
+
+    def _known(self, key: str, transmission: Transmission, still_open: bool) -> Kept | None:
+        number = evidence.transmission_id(self._log, key)
+        if number is None or (not still_open and self._backlog.is_open(number)):
+            return None
+        return Kept(replace(transmission, id=number), fresh=self._backlog.adopt(number))
+
+    def _lengthen(self, shorter: Transmission, fuller: Cut) -> bool:
+        """Give an unheard transmission the fuller copy's sound. A live run may be hearing it at this moment."""
+        if self._backlog.job == LIVE or not self._backlog.holds(shorter.id):
+            return False
+        if clip := self._save(fuller.key, shorter, fuller.samples):
+            evidence.add_clip(self._log, shorter.id, clip)
+        return True

@@ -25,6 +25,14 @@ class Recogniser(Protocol):
         """Emergency phrases in a few seconds of sound."""
 
 
+class RecogniserError(Exception):
+    """The recogniser threw or hung on this sound."""
+
+
+class NoRecogniserError(RecogniserError):
+    """The recogniser could not be loaded again, so the sound is not to blame."""
+
+
 Load = Callable[[], Recogniser]
 Fetch = Callable[[Setup, Progress], Load]
 

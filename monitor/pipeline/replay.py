@@ -1,14 +1,17 @@
 """Recordings and transcripts, through the pipeline."""
 
+import time
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cache, partial
+from itertools import takewhile
 from pathlib import Path
+from typing import TypeVar
 
 from models.audio import Block, Call, Samples
 from models.errors import WatchdeskError
@@ -16,9 +19,11 @@ from models.progress import Progress
 from models.traffic import Hearing, Transmission
 from monitor.config.file import Setup
 from monitor.pipeline.cutter import Cut, Cutter, cut_call
-from monitor.pipeline.first_pass import FirstPass, LocalWorkers, offer_all, open_workers
+from monitor.pipeline.first_pass import FirstPass, LocalWorkers, open_workers
 from monitor.pipeline.intake import Intake, Kept
-from monitor.pipeline.recogniser import Fetch, Load, Recogniser, sound_of, unreadable, whisper
+from monitor.pipeline.live.lock import is_listening
+from monitor.pipeline.recogniser import Fetch, Load, Recogniser, RecogniserError, sound_of, whisper
+from monitor.pipeline.transcription import Transcription
 from monitor.store import evidence
 from monitor.store.backlog import Backlog
 from monitor.store.journal.journal import Journal, Listener
@@ -30,6 +35,9 @@ from recordings.transcript import TranscriptLine
 
 _LINES_A_TRANSACTION = 500  # more would keep a live run on the same log waiting
 _LANES = 2
+_GAP_S = 0.03
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -37,6 +45,36 @@ class Outcome:
     added: int = 0
     known: int = 0  # in the log already
     failures: list[str] = field(default_factory=list)
+
+
+class _LoggedQueue:
+    def __init__(self, log: Log, backlog: Backlog) -> None:
+        self._log, self._backlog = log, backlog
+
+    def next_to_hear(self, limit: int) -> list[Transmission]:
+        return [each for n in self._backlog.in_air_order(limit) if (each := evidence.transmission(self._log, n))]
+
+    def sound(self, transmission: Transmission) -> Samples | None:
+        return sound_of(self._log, transmission.id)
+
+    def stored_hearing(self, transmission: Transmission) -> Hearing | None:
+        return evidence.hearing(self._log, transmission.id)
+
+
+class _Unsupervised:
+    """The recogniser of a replay, which nobody is waiting on, and so is neither timed nor loaded again."""
+
+    def __init__(self, loading: Callable[[], Future[Recogniser]]) -> None:
+        self._loading = loading
+
+    def use(self, work: Callable[[Recogniser], T], *, proves_health: bool = True) -> T:
+        recogniser = self._loading().result()
+        try:
+            return work(recogniser)
+        except (WatchdeskError, MemoryError):
+            raise  # the clip is not to blame, so it waits for the next run
+        except Exception as error:  # ONNX Runtime's errors have no narrower base
+            raise RecogniserError(str(error)) from error
 
 
 class Replay:
@@ -61,6 +99,9 @@ class Replay:
         self._overlaps = Overlaps()
         self._outcome = Outcome()
         self._heard = 0
+        self._beside_live = is_listening(journal.log.folder)
+        queue, recogniser = _LoggedQueue(journal.log, self._backlog), _Unsupervised(self._recogniser)
+        self._transcription = Transcription(queue, journal, recogniser, self._first_pass, self._failed_on)
 
     def run(self, paths: Sequence[Path], options: FileOptions) -> Outcome:
         files = find_recordings(paths, options)
@@ -128,7 +169,7 @@ class Replay:
 
     def _save_cuts(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
-            kept = self._intake.keep(cut.key, cut.transmission, cut.samples)
+            kept = self._intake.keep_cut(cut)
             self._count(kept)
             if kept.fresh:
                 self._recogniser()
@@ -138,6 +179,7 @@ class Replay:
             for line in lines:
                 self._count(self._intake.keep(line.key, line.transmission, hearing=line.hearing))
         lines.clear()
+        self._let_others_write()
 
     def _count(self, kept: Kept) -> None:
         if kept.fresh:
@@ -146,52 +188,37 @@ class Replay:
             self._outcome.known += 1
 
     def _hear_backlog(self) -> None:
+        while self._take_lines() or self._transcribe():
+            self._let_others_write()
+
+    def _take_lines(self) -> bool:
+        """Take the next transmissions if their words are known, many to a transaction."""
         log = self._journal.log
-        while numbers := self._backlog.in_air_order(_LINES_A_TRANSACTION):
-            in_words: list[Transmission] = []
-            for place, number in enumerate(numbers):
-                transmission = evidence.transmission(log, number)
-                assert transmission is not None  # the backlog's foreign key sees to that
-                if evidence.is_heard(log, transmission.id):
-                    in_words.append(transmission)
-                    continue
-                self._take_lines(in_words)
-                self._progress("Transcribing", self._heard, self._outcome.added)
-                offer_all(self._first_pass, log, numbers[place : place + self._first_pass.depth])
-                self._hear_clip(transmission)
-                self._heard += 1
-            self._take_lines(in_words)
+        numbers = takewhile(partial(evidence.is_heard, log), self._backlog.in_air_order(_LINES_A_TRANSACTION))
+        if lines := [line for number in numbers if (line := evidence.transmission(log, number))]:
+            self._journal.expected(lines[0].time)  # loads the board and the parser outside the write lock
+            self._journal.hear_all(lines)
+            self._heard += len(lines)
+            self._progress("Reading lines", self._heard, self._outcome.added)
+        return bool(lines)
 
-    def _take_lines(self, transmissions: list[Transmission]) -> None:
-        if not transmissions:
-            return
-        self._journal.expected(transmissions[0].time)  # loads the board and the parser outside the write lock
-        self._journal.hear_all(transmissions)
-        self._heard += len(transmissions)
-        self._progress("Reading lines", self._heard, self._outcome.added)
-        transmissions.clear()
+    def _transcribe(self) -> bool:
+        if not self._backlog.in_air_order(1):
+            return False
+        self._progress("Transcribing", self._heard, self._outcome.added)
+        self._heard = min(self._heard + 1, self._outcome.added)
+        return self._transcription.step()
 
-    def _hear_clip(self, transmission: Transmission) -> None:
-        samples = sound_of(self._journal.log, transmission.id)
-        self._journal.hear(transmission, unreadable() if samples is None else self._hearing(transmission, samples))
+    def _failed_on(self, transmission: Transmission, error: RecogniserError, logged_as: str) -> None:
+        self._fail(
+            f"The recogniser failed on transmission {transmission.id} of {transmission.origin} ({error}). "
+            f"It is logged as {logged_as}; listen to its clip."
+        )
 
-    def _hearing(self, transmission: Transmission, samples: Samples) -> Hearing:
-        expected, recogniser = self._journal.expected(transmission.time), self._recogniser().result()
-        first = self._first_pass.collect(transmission.id)
-        try:
-            first = first or recogniser.hear(samples)
-            return recogniser.settle(samples, first, expected)
-        except (WatchdeskError, MemoryError):
-            raise  # the clip is not to blame, so it waits for the next run
-        except Exception as error:  # ONNX Runtime's errors have no narrower base
-            self._fail(
-                f"The recogniser failed on transmission {transmission.id} of {transmission.origin} ({error}). "
-                f"It is logged as {'first heard' if first else 'unreadable'}; listen to its clip."
-            )
-        # The spotter may still work, and then an emergency is not missed.
-        with suppress(Exception):
-            return first or unreadable(recogniser.spot(samples))
-        return unreadable()
+    def _let_others_write(self) -> None:
+        """SQLite's lock is not fair, so a live run on the same log needs a gap between our transactions."""
+        if self._beside_live:
+            time.sleep(_GAP_S)
 
     def _fail(self, message: str) -> None:
         self._outcome.failures.append(message)
@@ -229,8 +256,8 @@ def _keys_of(recording: Recording) -> Callable[[str, datetime], str]:
     """A copy of a file is the same traffic, unless it is known to have been on the air at another time."""
     start = f"{recording.time.timestamp():.0f}" if recording.time_basis == "air" else ""
 
-    def key(channel: str, time: datetime) -> str:
-        offset_s = (time - recording.time).total_seconds()
+    def key(channel: str, at: datetime) -> str:
+        offset_s = (at - recording.time).total_seconds()
         return f"file:{recording.key[:32]}:{start}:{channel}:{offset_s:.2f}"
 
     return key

@@ -8,6 +8,8 @@ from models.traffic import Transmission
 from monitor.store.log import Log
 
 LIVE = "live"
+_HEAD_START_S = 15.0
+_OLD_AFTER_S = 600.0
 
 
 class Rank(IntEnum):
@@ -63,12 +65,19 @@ class Backlog:
     def in_air_order(self, limit: int) -> list[int]:
         return self._first("1", "at, transmission", limit)
 
-    def by_urgency(self, limit: int) -> list[int]:
-        return self._first("1", "rank, at, transmission", limit)
+    def by_urgency(self, started: float, limit: int) -> list[int]:
+        """Emergencies, and then by arrival. Dispatch has a head start, so no newer call overtakes one for longer."""
+        waited = f"queued_at - (rank = {Rank.DISPATCH:d}) * {_HEAD_START_S}"
+        return self._first("1", f"rank != {Rank.EMERGENCY:d}, {_is_old(started)}, {waited}, at, transmission", limit)
 
-    def unscreened(self, waited_s: float, limit: int) -> list[int]:
-        """Those that have waited this long with nobody listening for an emergency in them, newest first."""
-        return self._first(f"NOT screened AND queued_at <= {CLOCK.seconds() - waited_s}", "at DESC", limit)
+    def unscreened(self, started: float, waited_s: float, limit: int) -> list[int]:
+        """Those that have waited this long with nobody listening for an emergency in them, by arrival."""
+        due = f"NOT screened AND queued_at <= {CLOCK.seconds() - waited_s}"
+        return self._first(due, f"{_is_old(started)}, queued_at, transmission", limit)
+
+    def holds(self, number: int) -> bool:
+        query = "SELECT 1 FROM backlog WHERE transmission = ? AND job = ?"
+        return self._log.db.execute(query, (number, self.job)).fetchone() is not None
 
     def longest_wait_s(self) -> float:
         query = "SELECT queued_at FROM backlog WHERE job = ? AND NOT still_open ORDER BY at LIMIT 1"
@@ -94,6 +103,11 @@ class Backlog:
     def _write(self, statement: str, *values: object) -> bool:
         with self._log.writing() as db:
             return db.execute(statement, values).rowcount > 0
+
+
+def _is_old(started: float) -> str:
+    """The test for traffic that is being caught up with: it came as the run began, long after its time."""
+    return f"(at < {started - _OLD_AFTER_S} AND queued_at < {started + _OLD_AFTER_S})"
 
 
 def take(log: Log, number: int) -> bool:

@@ -1,19 +1,21 @@
 """What was received, heard and done: added once and never changed."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from models.actions import Action, Correction
 from models.codec import from_json, to_dict, to_json
-from models.names import LARGEST_ID
+from models.names import LARGEST_ID, SYSTEM
 from models.profile import Profile
 from models.times import now
 from models.traffic import Hearing, Transmission
 from monitor.store import chain
 from monitor.store.log import Log
 from recordings.archive import Clip
+
+PATCHED = "patched"  # the kind of action that says so
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +30,31 @@ def add_transmission(log: Log, key: str, transmission: Transmission) -> Transmis
     with log.writing() as db:
         at, body = transmission.time.timestamp(), to_json(transmission)
         row = chain.append(db, "transmissions", key=key, at=at, channel=transmission.channel, body=body)
+        for name in transmission.patched:
+            add_action(log, SYSTEM, PATCHED, name.casefold(), {"of": row})
     return replace(transmission, id=row)
+
+
+def add_patches(log: Log, heard: Transmission, channels: Iterable[str]) -> tuple[str, ...]:
+    """Note that other channels carried a transmission too. Returns those that were not known to."""
+    known = {name.casefold() for name in (heard.channel, *heard.patched)}
+    others = {channel.casefold(): channel for channel in channels if channel.casefold() not in known}
+    added = [name for name in others if name not in patches(log, heard)]
+    for name in added:
+        add_action(log, SYSTEM, PATCHED, name, {"of": heard.id})
+    return tuple(others[name] for name in added)
+
+
+def patches(log: Log, heard: Transmission) -> list[str]:
+    """The other channels that carried a transmission, in folded case."""
+    query = "SELECT target FROM actions WHERE kind = ? AND json_extract(body, '$.detail.of') = ?"
+    return [name for (name,) in log.db.execute(query, (PATCHED, heard.id))]
+
+
+def sources_since(log: Log, at: float) -> dict[str, str]:
+    """The channels that have had traffic since then, each with the live input that last brought it, if one is named."""
+    query = "SELECT channel, json_extract(body, '$.source'), max(id) FROM transmissions WHERE at >= ? GROUP BY channel"
+    return {channel: source or "" for channel, source, _ in log.db.execute(query, (at,))}
 
 
 def transmission_id(log: Log, key: str) -> int | None:
@@ -52,8 +78,8 @@ def transmission(log: Log, number: int) -> Transmission | None:
 
 
 def transmissions_near(log: Log, at: float, within_s: float) -> list[Transmission]:
-    rows = log.db.execute("SELECT id, body FROM transmissions WHERE at BETWEEN ? AND ?", (at - within_s, at + within_s))
-    return [replace(from_json(Transmission, body), id=number) for number, body in rows]
+    rows = log.db.execute("SELECT id FROM transmissions WHERE at BETWEEN ? AND ?", (at - within_s, at + within_s))
+    return [found for (number,) in rows.fetchall() if (found := transmission(log, number))]
 
 
 def add_clip(log: Log, number: int, sound: Clip) -> None:
@@ -141,8 +167,11 @@ def _followed_by(earlier: Correction, later: Correction) -> Correction:
 def add_profile(log: Log, profile: Profile) -> int:
     body = profile.model_dump_json()
     digest = hashlib.sha256(body.encode()).hexdigest()
+    query = "SELECT id FROM profiles WHERE sha256 = ?"
+    if row := log.db.execute(query, (digest,)).fetchone():
+        return int(row[0])
     with log.writing() as db:
-        row = db.execute("SELECT id FROM profiles WHERE sha256 = ?", (digest,)).fetchone()
+        row = db.execute(query, (digest,)).fetchone()
         return int(row[0]) if row else chain.append(db, "profiles", sha256=digest, body=body)
 
 

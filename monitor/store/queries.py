@@ -10,6 +10,7 @@ from typing import Literal, TypeVar
 from models.codec import from_json
 from models.names import LARGEST_ID
 from models.records import RECORD_TYPES, EmergencyRecord, Record, StatusRecord, TransmissionRecord
+from monitor.store.evidence import PATCHED
 from monitor.store.log import Log
 from monitor.store.versions import decode
 
@@ -29,6 +30,7 @@ class Filter:
     until: datetime | None = None  # not included
     unit: str | None = None  # for a transmission: spoke, is named, or changed status by it
     channel: str | None = None
+    patches: bool = True  # whether `channel` takes in the calls that were patched to it
     words: str | None = None  # all must be in the record's transmission; "quoted words" stay together
     incident: int | None = None
     # review: an unsure status that awaits a person. unacknowledged: an emergency, ended or not, that no operator
@@ -121,6 +123,17 @@ def unheeded_but_open(log: Log, before: datetime, limit: int) -> list[EmergencyR
     return [from_json(EmergencyRecord, body) for (body,) in rows]
 
 
+def unheeded_and_late(log: Log, since: datetime, limit: int) -> list[EmergencyRecord]:
+    """Emergencies that nobody has acknowledged, and that arrived since then though their own time is earlier."""
+    rows = log.db.execute(
+        "SELECT body FROM records INDEXED BY records_by_state WHERE current AND type = 'emergency'"
+        " AND state = 'unacknowledged' AND at < ?1 AND (julianday(json_extract(body, '$.arrived')) - 2440587.5) * 86400"
+        " >= ?1 ORDER BY id DESC LIMIT ?2",
+        (since.timestamp(), limit),
+    )
+    return [from_json(EmergencyRecord, body) for (body,) in rows]
+
+
 def untranscribed(log: Log, job: str, channel: str, limit: int) -> list[int]:
     """The newest transmissions that have ended and still await their words. An empty `channel` means any."""
     rows = log.db.execute(
@@ -179,8 +192,11 @@ def _plan(log: Log, kind: type[R], where: Filter) -> _Plan:
     conditions: dict[str, object] = {"r.type = ?": _NAMES[kind]}
     mentioned = where.unit if kind is TransmissionRecord else None
     index, walked = "records_by_time", "r"
+    patched = patched_to(log, where)
+    if patched:
+        conditions[f"(r.channel = ? OR r.transmission IN ({','.join(map(str, patched))}))"] = where.channel
     for value, column in (
-        (where.channel, "channel"),
+        (None if patched else where.channel, "channel"),
         (None if mentioned else where.unit, "unit"),
         (where.state, "state"),
         (where.incident, "incident"),
@@ -204,6 +220,14 @@ def _plan(log: Log, kind: type[R], where: Filter) -> _Plan:
     if where.until:
         conditions[f"{walked}.at < ?"] = where.until.timestamp()
     return _Plan(source, walked, conditions, words)
+
+
+def patched_to(log: Log, where: Filter) -> list[int]:
+    """The transmissions that pass the filter's channel only because they were patched to it."""
+    if not where.channel or not where.patches:
+        return []
+    query = "SELECT json_extract(body, '$.detail.of') FROM actions WHERE kind = ? AND target = ?"
+    return [int(number) for (number,) in log.db.execute(query, (PATCHED, where.channel.casefold()))]
 
 
 def _matches(log: Log, query: str) -> int:

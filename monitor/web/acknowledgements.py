@@ -3,6 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -14,6 +15,8 @@ from monitor.store import queries
 from monitor.store.journal.journal import Journal
 
 _KEPT = timedelta(days=2)
+_WAIT_FOR_LOG_S = 2.0
+_MOST_SHOWN = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +32,19 @@ class Acknowledgements:
         self._saving = threading.Lock()
         # By channel and air time, because an emergency heard while the disk is full has no number of its own yet.
         self._unsaved: dict[tuple[str, datetime], _Pressed] = {}
+        self._saver = ThreadPoolExecutor(1, "acknowledgements")
+        self._shown: dict[int, EmergencyRecord] = {}
         self.revision = 0
+        self.on_press: Callable[[EmergencyRecord, str], None] = lambda *_: None
+
+    def note_shown(self, emergency: EmergencyRecord) -> None:
+        """A press may name an emergency by its stand-in number just after the log has given it a true one."""
+        if emergency.id < 0:
+            self._shown[emergency.id] = emergency
+            self._shown.pop(emergency.id + _MOST_SHOWN, None)
+
+    def once_shown(self, number: int) -> EmergencyRecord | None:
+        return self._shown.get(number)
 
     def make(self, emergency: EmergencyRecord, by: str) -> bool:
         """False if the log does not have it yet; `retry` will put it there."""
@@ -38,7 +53,9 @@ class Acknowledgements:
             self._unsaved[key] = _Pressed(by, now(), emergency.level)
             self.revision += 1
             self._changed()
-        return self._save(key, late=False)
+            self.on_press(emergency, by)
+        saving: Future[bool] = self._saver.submit(self._save, key, late=False)
+        return bool(wait([saving], _WAIT_FOR_LOG_S).done) and saving.result()
 
     def applied(self, emergency: EmergencyRecord) -> EmergencyRecord:
         """`emergency` as it will be once the log has caught up."""
@@ -55,7 +72,7 @@ class Acknowledgements:
     def _save(self, key: tuple[str, datetime], *, late: bool) -> bool:
         channel, time = key
         margin = timedelta(microseconds=500)
-        same = queries.Filter(channel=channel, since=time - margin, until=time + margin)
+        same = queries.Filter(channel=channel, patches=False, since=time - margin, until=time + margin)
         with self._saving:
             if (pressed := self._unsaved.get(key)) is None:
                 return True

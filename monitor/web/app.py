@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from starlette.responses import JSONResponse, Response
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 
 from models.errors import WatchdeskError
 from models.saved_text import storable
@@ -24,6 +25,17 @@ LARGEST_BODY = 1_000_000
 _FOLDER = Path(__file__).parent
 API_ROUTERS = (records.router, clips.router, actions.router, events.router)
 ROUTERS = (*API_ROUTERS, pages.router, signin.router, live.router, review.router)
+_MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
+
+
+class _StaticFiles(StaticFiles):
+    """Files with fixed media types. Windows' registry may call a script plain text, which no browser will run."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        if media_type := _MEDIA_TYPES.get(Path(path).suffix):
+            response.headers["Content-Type"] = media_type
+        return response
 
 
 def build_app(station: Station, open_routers: Sequence[APIRouter] = ()) -> FastAPI:
@@ -31,8 +43,8 @@ def build_app(station: Station, open_routers: Sequence[APIRouter] = ()) -> FastA
     guarded = _application(station)
     for router in ROUTERS:
         guarded.include_router(router)
-    guarded.mount("/static/review", StaticFiles(directory=_FOLDER / "review" / "static"))
-    guarded.mount("/static", StaticFiles(directory=_FOLDER / "static"))
+    guarded.mount("/static/review", _StaticFiles(directory=_FOLDER / "review" / "static"))
+    guarded.mount("/static", _StaticFiles(directory=_FOLDER / "static"))
     guarded.add_middleware(RequestBodyLimitMiddleware, max_body_size=LARGEST_BODY)
     guarded.add_middleware(Guard, station=station)
 

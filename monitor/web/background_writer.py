@@ -17,7 +17,7 @@ class BackgroundWriter:
     def __init__(self, chore: Callable[[], object]) -> None:
         self._chore = chore
         self._jobs: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
-        self._thread = threading.Thread(target=self._work, name="console-clerk", daemon=True)
+        self._thread = threading.Thread(target=self._work, name="console writer", daemon=True)
 
     def start(self) -> None:
         self._thread.start()

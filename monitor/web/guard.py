@@ -59,7 +59,8 @@ def identify(station: Station, connection: HTTPConnection) -> Person | None:
     cookie = connection.cookies.get(station.sessions.cookie)
     if cookie and (person := station.sessions.person(cookie)):
         return person
-    direct = not any(header in connection.headers for header in _FORWARDED)
+    is_local = is_loopback(host_name(connection.headers.get("host", "")) or "")
+    direct = is_local and not any(header in connection.headers for header in _FORWARDED)
     return LOCAL if direct and is_private(station.setup.config.console) and not station.accounts.exist() else None
 
 
@@ -73,6 +74,8 @@ class Guard:
         settings = station.setup.config.console
         self._private = is_private(settings)
         given = [name.split("://")[-1].rstrip("/") for name in settings.names]
+        if link_base := station.setup.config.notify.link_base:
+            given.append(link_base.split("/")[2])
         if not self._private:
             own = socket.gethostname()
             given += [settings.host, own, own.partition(".")[0], own.partition(".")[0] + ".local"]

@@ -97,8 +97,8 @@ def transmission_page(request: Request, station: Here, number: Number) -> Respon
     received, heard = evidence.transmission(log, number), queries.get(log, TransmissionRecord, number)
     if received is None:
         raise HTTPException(404, f"There is no transmission {number}. Check its number.")
-    earlier = Filter(channel=received.channel, until=received.time)
-    later = Filter(channel=received.channel, since=received.time)
+    earlier = Filter(channel=received.channel, patches=False, until=received.time)
+    later = Filter(channel=received.channel, patches=False, since=received.time)
     around = [
         *reversed(list(queries.find(log, TransmissionRecord, earlier, newest_first=True, limit=_AROUND))),
         *queries.find(log, TransmissionRecord, later, limit=_AROUND + 1),

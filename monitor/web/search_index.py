@@ -136,7 +136,8 @@ def _passing(log: Log, kind: type[R], cards: _Cards, where: Filter) -> NDArray[n
     if where.until:
         passing &= cards.times < _instant(where.until)
     if where.channel:
-        passing &= cards.channels == cards.codes.get(_folded(where.channel), -1)
+        patched = _among(cards.transmissions, np.array(queries.patched_to(log, where), np.int64))
+        passing &= patched | (cards.channels == cards.codes.get(_folded(where.channel), -1))
     for column, value in (("unit", where.unit), ("state", where.state), ("incident", where.incident)):
         if value in (None, ""):
             continue

@@ -16,6 +16,7 @@ from monitor.config.console import DEFAULT_PORT, ConsoleSettings
 from monitor.config.file import Setup
 from monitor.store.journal.journal import Journal
 from monitor.web.app import build_app
+from monitor.web.connections import Listener, timed_protocol
 from monitor.web.guard import is_private
 from monitor.web.rendering import compile_templates
 from monitor.web.station import Station
@@ -37,19 +38,26 @@ class Console:
     ) -> None:
         settings = setup.config.console
         self.station = Station(setup, journal, health)
-        if not is_private(settings) and not self.station.accounts.exist():
+        # A log that is at fault may hold accounts that cannot be read. Nobody is let in without one.
+        if not is_private(settings) and journal.log.is_open and not self.station.accounts.exist():
             raise WatchdeskError(
                 f"The console needs an account before it serves on {(*settings.names, settings.host)[0]}."
                 " Run `watchdesk account add NAME --role supervisor` with the same --data."
             )
         tls = tls_context(settings)
+        app = build_app(self.station, open_routers)
+        self._socket = Listener(
+            bind(settings.host.strip("[]"), DEFAULT_PORT if settings.port is None else settings.port)
+        )
         config = uvicorn.Config(
-            build_app(self.station, open_routers),
+            app,
             log_config=None,
             log_level="error",
             access_log=False,
             server_header=False,
-            http="h11",  # httptools drops the body of an upload that offers HTTP/2, as SDRTrunk does
+            loop="asyncio",  # uvloop would accept connections behind the listener's back
+            # This is h11: httptools drops the body of an upload that offers HTTP/2, as SDRTrunk does.
+            http=timed_protocol(self._socket),
             ws="websockets-sansio",
             ws_max_size=4096,
             forwarded_allow_ips=list(settings.proxies),
@@ -57,10 +65,8 @@ class Console:
             ssl_context_factory=(lambda *_: tls) if tls else None,
         )
         self._server = uvicorn.Server(config)
-        self._socket = bind(settings.host.strip("[]"), DEFAULT_PORT if settings.port is None else settings.port)
         self.port: int = self._socket.getsockname()[1]
-        host = _EVERY_ADDRESS.get(self._socket.getsockname()[0], settings.host.strip("[]"))
-        self.url = f"{'https' if tls else 'http'}://{f'[{host}]' if ':' in host else host}:{self.port}"
+        self.url = url_of(settings, self.port)
         self._thread = threading.Thread(target=self._server.run, args=([self._socket],), name="console", daemon=True)
         self._cataloguer = threading.Thread(
             target=self.station.catalogue.follow, args=(self.station.stopping,), name="catalogue", daemon=True
@@ -96,6 +102,11 @@ class Console:
 
     def __exit__(self, *_: object) -> None:
         self.stop()
+
+
+def url_of(settings: ConsoleSettings, port: int) -> str:
+    host = _EVERY_ADDRESS.get(settings.host.strip("[]"), settings.host.strip("[]"))
+    return f"{'https' if settings.tls_cert else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 def bind(host: str, port: int) -> socket.socket:

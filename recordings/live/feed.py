@@ -23,6 +23,7 @@ class Feed:
         self._resampler: Resampler | None = None
         self._radio_id: str | None = None
         self._speaker: str | None = None
+        self.patched: tuple[str, ...] = ()  # the other channels that carry this stretch
 
     @property
     def running(self) -> bool:
@@ -68,7 +69,9 @@ class Feed:
         for column, channel in enumerate(self._channels):
             samples = np.ascontiguousarray(sides[:, column])
             basis: TimeBasis = "air" if channel.air_time else "none"
-            self._sink.block(Block(channel.name, time, samples, basis, ends, self._radio_id, self._speaker))
+            self._sink.block(
+                Block(channel.name, time, samples, basis, ends, self._radio_id, self._speaker, self.patched)
+            )
 
 
 def _side(columns: Samples, channel: ChannelSettings) -> Samples:

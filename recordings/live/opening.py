@@ -14,7 +14,7 @@ from recordings.source import Source
 MAX_CHANNELS = 64
 
 _RECORDER = ("by_talkgroup", "only_talkgroups", "talkgroups", "units")
-_EVERY_KIND = ("name", "source", "role", "lost_after_s")
+_EVERY_KIND = ("name", "source", "role", "lost_after_s", "silent_after_s")
 _SETTINGS: dict[Kind, tuple[str, ...]] = {
     "standard input": ("rate", "air_time"),
     "sound card": ("rate", "side", "air_time"),

@@ -24,6 +24,7 @@ from recordings.source import Sink
 # Nothing is sent while the squelch is closed, so a pause this long ends a transmission.
 PAUSE_S = 0.8
 MAX_TALKGROUPS = 1000
+_MOST_PATCHED = 50
 _LARGEST_DATAGRAM = 65_535
 _SOCKET_BUFFER = 4 * 1024 * 1024
 _PACE_OVER_S = 4.0
@@ -108,6 +109,7 @@ class _Talkgroups:
         self._known: dict[tuple[str, str | None], _Talkgroup] = {}
         self._open: set[_Talkgroup] = set()
         self._previous: Datagram | None = None
+        self._latest: _Talkgroup | None = None  # the one that took the last sound
 
     def take(self, datagram: Datagram, arrived: float) -> None:
         if self._wanted and datagram.talkgroup and self._wanted.isdisjoint((datagram.talkgroup, *datagram.patches)):
@@ -115,8 +117,12 @@ class _Talkgroups:
         key = datagram.system, datagram.talkgroup
         if datagram.label and len(self._labels) < MAX_TALKGROUPS:  # only `call_start` carries it
             self._labels[key] = datagram.label
-        if len(datagram.columns) and not self._is_patched_copy(datagram, self._known.get(key) in self._open):
-            self._push(self._talkgroup(key), datagram, arrived)
+        if len(datagram.columns):
+            if not self._is_patched_copy(datagram, self._known.get(key) in self._open):
+                self._latest = self._talkgroup(key)
+                self._push(self._latest, datagram, arrived)
+            if self._latest and self._channel.by_talkgroup:
+                self._note_patch(self._latest, datagram)
         if datagram.ends and key in self._known:
             self._end(self._known[key])
 
@@ -134,6 +140,15 @@ class _Talkgroups:
             and not (is_open and is_silent(datagram.columns))
         )
 
+    def _note_patch(self, talkgroup: _Talkgroup, datagram: Datagram) -> None:
+        if datagram.patches or (datagram.talkgroup and not is_silent(datagram.columns)):
+            members = (self._name_of(datagram.system, n) for n in (datagram.talkgroup, *datagram.patches) if n)
+            names = dict.fromkeys((*talkgroup.feed.patched, *members))
+            talkgroup.feed.patched = tuple(name for name in names if name != talkgroup.name)[:_MOST_PATCHED]
+
+    def _name_of(self, system: str, number: str) -> str:
+        return self._names.talkgroups.get(number) or self._labels.get((system, number)) or number
+
     def _talkgroup(self, key: tuple[str, str | None]) -> _Talkgroup:
         known = self._known.get(key)
         if known is not None and known in self._open:
@@ -145,7 +160,7 @@ class _Talkgroups:
             )
         name = self._channel.name
         if (number := key[1]) and self._channel.by_talkgroup:
-            name = self._names.talkgroups.get(number) or self._labels.get(key) or number
+            name = self._name_of(key[0], number)
         # Two calls at once on one channel would be shuffled together, 20 ms at a time.
         if any(other.name == name for other in self._open):
             name = " ".join(filter(None, (name, *key)))
@@ -159,7 +174,7 @@ class _Talkgroups:
             talkgroup.seconds += len(datagram.columns) / datagram.rate
         else:
             self._open.add(talkgroup)
-            talkgroup.began, talkgroup.seconds = arrived, 0.0
+            talkgroup.began, talkgroup.seconds, talkgroup.feed.patched = arrived, 0.0, ()
         talkgroup.last_arrived = arrived
         speaker = self._names.radios.of(datagram.radio_id) or datagram.speaker
         talkgroup.feed.push(datagram.columns, datagram.rate, arrived, radio_id=datagram.radio_id, speaker=speaker)

@@ -52,7 +52,7 @@ class Webhook(Server):
         super().__init__()
         self.url = f"json://watchdesk:{SECRET}@127.0.0.1:{self.port}/hook/{SECRET}"
         self.answer = lambda post: 200
-        self.posts, self.attempts = [], 0
+        self.posts, self.paths, self.attempts = [], [], 0
 
     @property
     def titles(self):
@@ -64,6 +64,7 @@ class Webhook(Server):
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 post = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                hook.paths.append(self.path)
                 answer = hook.answer(post)
                 hook.attempts += 1
                 if answer == "hang":
@@ -76,10 +77,11 @@ class Webhook(Server):
                     return
                 if answer == 200:
                     hook.posts.append(post)
-                    hook.texts.append(f"{post['title']}\n{post['message']}")
+                    hook.texts.append(f"{post.get('title')}\n{post.get('message')}")
                 # Services do quote the address in their errors.
                 reply = json.dumps({"path": self.path}).encode()
                 self.send_response(answer)
+                self.send_header("Location", "/moved")
                 self.send_header("Content-Length", str(len(reply)))
                 self.end_headers()
                 self.wfile.write(reply)

@@ -8,6 +8,7 @@ from functools import partial
 from urllib.parse import urlsplit
 
 from models.errors import WatchdeskError
+from models.names import UPLOAD
 from models.times import CLOCK, now
 from monitor.cli.diagnostics.check import Check
 from monitor.cli.diagnostics.computer import ask_log
@@ -15,11 +16,12 @@ from monitor.config.file import Setup
 from monitor.config.notify import ReceiverSettings
 from monitor.desk.labels import counted
 from monitor.notify import message
+from recordings.lists import load_names
 
 _OVERDUE_S = 60
 
 
-def check_receivers(setup: Setup, *, send: bool) -> Iterator[Check]:
+def check_receivers(setup: Setup, *, send: bool, listening: bool = False) -> Iterator[Check]:
     receivers = setup.config.notify.receivers
     if not receivers:
         said = "There are no [[notify.receivers]], so an alert shows only on the screen. Add one to the config."
@@ -28,7 +30,7 @@ def check_receivers(setup: Setup, *, send: bool) -> Iterator[Check]:
     with ThreadPoolExecutor(len(receivers)) as pool:
         yield from pool.map(partial(_check_receiver, setup, send), receivers)
     yield from _check_routing(setup)
-    yield from _check_links(setup)
+    yield from _check_links(setup, open_it=send and listening)
 
 
 def _check_receiver(setup: Setup, send: bool, settings: ReceiverSettings) -> Check:
@@ -39,7 +41,7 @@ def _check_receiver(setup: Setup, send: bool, settings: ReceiverSettings) -> Che
         receiver = Receiver(settings)
     except WatchdeskError as error:
         return Check(name, "failed", str(error))
-    if send and (why := receiver.send(message.trial(now(setup.zone)))):
+    if send and (why := receiver.send(message.trial(now(setup.zone), _link(setup)))):
         return Check(name, "failed", f"The test was not delivered: {why}. Check its url, and the service.")
     if overdue := _overdue(setup, settings.name):
         return Check(name, "warning", f"{counted(overdue, 'message')} could not be delivered yet. `listen` will retry.")
@@ -56,6 +58,8 @@ def _overdue(setup: Setup, receiver: str) -> int:
 
 def _check_routing(setup: Setup) -> Iterator[Check]:
     notify, channels = setup.config.notify, [channel.name for channel in setup.config.channels]
+    channels += [UPLOAD] * (setup.config.upload.key_in_force() is not None)
+    yield from _check_names(setup, channels)
     told = [r for r in notify.receivers if "mayday" in r.kinds and "emergency" in r.levels and not r.escalation]
     covered = {name.casefold() for receiver in told for name in receiver.channels}
     if all(receiver.channels for receiver in told):
@@ -67,16 +71,53 @@ def _check_routing(setup: Setup) -> Iterator[Check]:
         yield Check("alerts", "warning", "With `resends = 0` the second list is never sent anything. Raise it.")
 
 
-def _check_links(setup: Setup) -> Iterator[Check]:
+def _check_names(setup: Setup, sources: list[str]) -> Iterator[Check]:
+    config, known = setup.config, list(sources)
+    with suppress(WatchdeskError, sqlite3.Error, OSError):  # their own checks name these
+        for listed in (*(channel.talkgroups for channel in config.channels), config.upload.talkgroups):
+            known += load_names(listed, None).talkgroups.values()
+        known += [name for (name,) in ask_log(setup, "SELECT name FROM channels")]
+    folded = {name.casefold() for name in known}
+    for receiver in config.notify.receivers if sources else ():
+        if unknown := [name for name in receiver.channels if name.casefold() not in folded]:
+            said = f"It covers {', '.join(unknown)}, which is no source and no known talkgroup. Check its `channels`."
+            yield Check(f"receiver {receiver.name}", "warning", said)
+
+
+def _link(setup: Setup) -> str | None:
+    """A page of the console, at the address that an alert's links have."""
+    from monitor.web.server import url_of
+
+    console = setup.config.console
+    base = setup.config.notify.link_base or (url_of(console, console.port) if console.port is not None else None)
+    return base and f"{base.rstrip('/')}/emergencies"
+
+
+def _check_links(setup: Setup, *, open_it: bool) -> Iterator[Check]:
     from monitor.web.guard import is_loopback
 
-    base, console = setup.config.notify.link_base, setup.config.console
-    if base is None and console.port is None:
+    if (link := _link(setup)) is None:
         said = "With no console, alerts have no link to the clip and cannot be acknowledged."
         yield Check("alerts", "warning", f"{said} Set `port` under [console], or give --port.")
         return
-    with suppress(ValueError):
-        host = (urlsplit(base).hostname or "") if base else console.host
-        if is_loopback(host) or host in ("0.0.0.0", "::"):
+    with suppress(ValueError, sqlite3.Error, OSError):
+        if is_loopback(urlsplit(link).hostname or ""):
             said = "Links to clips will open only on this computer."
             yield Check("alerts", "warning", f"{said} Set `link_base` under [notify] to the console's address.")
+        elif setup.config.console.port is not None and not ask_log(setup, "SELECT 1 FROM accounts LIMIT 1"):
+            said = "Links to clips need a sign-in, and there is no account."
+            yield Check("alerts", "warning", f"{said} Run `watchdesk account add NAME --role supervisor`.")
+    if open_it:
+        yield _open(link)
+
+
+def _open(link: str) -> Check:
+    import requests
+
+    try:
+        status = requests.get(link, headers={"Accept": "text/html"}, timeout=10, allow_redirects=False).status_code
+    except requests.RequestException:
+        return Check("alerts", "warning", f"The test's link, {link}, does not open from here. Try it on a phone.")
+    if status >= 400:
+        return Check("alerts", "failed", f"The test's link, {link}, answers {status}. Check `link_base` and the proxy.")
+    return Check("alerts", "ok", "The test's link opens.")

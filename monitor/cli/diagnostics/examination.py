@@ -22,7 +22,7 @@ def examine(setup: Setup, *, listen_s: float, test_alert: bool) -> Iterator[Chec
         "inputs": lambda: inputs.check_inputs(setup, listen_s, listening=listening),
         "console": lambda: serving.check_console(setup, listening=listening),
         "upload": lambda: serving.check_upload(setup),
-        "alerts": lambda: alerts.check_receivers(setup, send=test_alert),
+        "alerts": lambda: alerts.check_receivers(setup, send=test_alert, listening=listening),
     }
     for name, check in checks.items():
         try:

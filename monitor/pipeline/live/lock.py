@@ -1,5 +1,6 @@
 """One `listen` for each data folder."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,9 @@ def sole_listener(data: Path) -> Iterator[None]:
         raise WatchdeskError(
             f"Another `watchdesk listen` is already using {data}. Stop it, or give this one its own --data."
         ) from error
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):  # with no room even for a lock, alarms matter more
+            raise
     try:
         yield
     finally:

@@ -1,37 +1,33 @@
-"""Where every live source delivers: cuts and saves what arrives, and knows how each channel is doing."""
+"""Where every live source delivers. It cuts what arrives into transmissions, and puts them in the backlog."""
 
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from asr.signalling import may_be_emergency_burst
 from models.audio import Block, Call
-from models.health import ChannelHealth
 from models.times import now
-from models.traffic import Spot, Transmission
+from models.traffic import Spot
 from monitor.pipeline.cutter import Cut, Cutter, cut_call
-from monitor.pipeline.intake import Intake
-from monitor.pipeline.live.faults import STORAGE_ERRORS, Faults
-from monitor.pipeline.live.overflow import Overflow
-from monitor.store.backlog import Backlog, Waiting
-from monitor.store.journal.journal import Journal
+from monitor.pipeline.intake import Kept
+from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.channels import Channels
+from monitor.pipeline.live.live_backlog import Held, LiveBacklog
+from monitor.pipeline.live.log_writer import LogWriter
+from monitor.pipeline.live.skew import LATE_AFTER_S, Skew, age_s
 
-LATE_AFTER_S = 120.0
-BEHIND_AFTER_S = 10.0
-QUIET_AFTER_S = 60.0
 _BUTTON = Spot("emergency_button", "emergency", "", 0.0)
 
 
 @dataclass(eq=False)
-class _Channel:
+class _Stream:
+    """A channel whose sound is continuous."""
+
     cutter: Cutter = field(default_factory=Cutter)
     cutting: threading.Lock = field(default_factory=threading.Lock)
-    connected: bool = False
-    lost: str | None = None  # why
-    said_lost: bool = False
-    last_heard: datetime | None = None
-    last_rejection: str = ""
+    source: str = ""
 
 
 class LiveSink:
@@ -39,149 +35,112 @@ class LiveSink:
 
     def __init__(
         self,
-        journal: Journal,
-        intake: Intake,
-        backlog: Backlog,
-        overflow: Overflow,
-        faults: Faults,
+        writer: LogWriter,
+        backlog: LiveBacklog,
+        alarms: Alarms,
+        channels: Channels,
+        skew: Skew,
         *,
-        saved: Callable[[], None],
+        arrived: Callable[[], None],
         warn: Callable[[str], None],
     ) -> None:
-        self._journal, self._intake, self._backlog = journal, intake, backlog
-        self._overflow, self._faults, self._saved, self._warn = overflow, faults, saved, warn
-        self._channels: dict[str, _Channel] = {}
-        self._telling = threading.Lock()
-        self._ready = False
+        self._writer, self._backlog, self._alarms, self._channels, self._skew = writer, backlog, alarms, channels, skew
+        self._arrived, self._warn = arrived, warn
+        self._streams: dict[str, _Stream] = {}
 
     def block(self, block: Block) -> None:
-        channel = self._channel(block.channel)
-        with channel.cutting:
-            self._keep_or_hold(channel.cutter.feed(block))
+        stream = self._streams.get(block.channel) or self._streams.setdefault(block.channel, _Stream())
+        with stream.cutting:
+            stream.source = block.source
+            self._take(stream.cutter.feed(block), stream.source)
 
     def call(self, call: Call) -> None:
-        self._channel(call.channel).connected = True
-        if error := self._keep_or_hold(cut_call(call)):
-            raise OSError(f"The log cannot be written: {error}") from error
+        for held in self._take(cut_call(call), call.source):
+            if self._writer.failing:
+                self._writer.try_again(held.stored)
+            if not held.stored.done():
+                # A lock or a slow disk may yet pass, so the caller is told which it is.
+                raise (OSError if self._writer.failing else TimeoutError)("The log has not taken the call.")
+            held.stored.result()
 
     def connected(self, channel: str) -> None:
-        known = self._channel(channel)
-        known.connected, known.lost = True, None
-        self._tell(channel)
+        self._channels.connected(channel)
 
     def lost(self, channel: str, why: str) -> None:
-        known = self._channel(channel)
-        known.lost = why
-        with known.cutting:
-            self._keep_or_hold(known.cutter.flush())
-        self._tell(channel)
+        if stream := self._streams.get(channel):
+            self._flush(stream)
+        self._channels.lost(channel, why)
 
     def rejected(self, channel: str, why: str) -> None:
-        known = self._channel(channel)
-        if why != known.last_rejection:
+        if self._channels.rejected(channel, why):
             self._warn(f"{channel}: {why}")
-        known.last_rejection = why
-
-    def expect(self, names: Iterable[str]) -> None:
-        for name in names:
-            self._channel(name)
-
-    def is_lost(self, channel: str) -> bool:
-        return self._channel(channel).lost is not None
-
-    def all_started(self) -> bool:
-        return all(channel.connected or channel.lost for channel in list(self._channels.values()))
-
-    def say_ready(self) -> None:
-        """Inputs that failed during start-up are reported after this, so that `ready` is never the last word."""
-        names = list(self._channels)
-        for name in names:
-            self._faults.report(name, "ready")
-        self._ready = True
-        for name in list(self._channels):
-            self._tell(name)
 
     def flush(self) -> None:
-        for channel in list(self._channels.values()):
-            with channel.cutting:
-                self._keep_or_hold(channel.cutter.flush())
+        for stream in list(self._streams.values()):
+            self._flush(stream)
 
     def open_transmissions(self) -> list[Cut]:
         cuts = []
-        for channel in list(self._channels.values()):
-            with channel.cutting:
-                cuts.append(channel.cutter.current())
-        return [cut for cut in cuts if cut]
+        for stream in list(self._streams.values()):
+            with stream.cutting:
+                if cut := stream.cutter.current():
+                    cuts.append(_labelled(cut, stream.source))
+        return cuts
 
     def traffic_time(self) -> datetime:
         """The clock, or how far the sound has got if it is piped in faster than that."""
-        reached = [channel.cutter.reached for channel in list(self._channels.values()) if channel.cutter.reached]
+        reached = [stream.cutter.reached for stream in list(self._streams.values()) if stream.cutter.reached]
         return max(now(), min(reached)) if reached else now()
 
     def alert_early(self, cut: Cut, spots: tuple[Spot, ...]) -> None:
-        kept = self._intake.keep(cut.key, _marked_if_late(cut.transmission), cut.samples, still_open=True)
-        self.alert(kept.transmission, spots)
+        """A healthy log numbers the transmission at once, and the alert can then link to its sound."""
+        held = self._backlog.add(cut, still_open=True)
+        self._writer.wait(held.stored, held.since)
+        self._alarms.spot(held.cut.transmission, spots)
 
-    def alert(self, transmission: Transmission, spots: tuple[Spot, ...]) -> None:
-        with self._journal.batch():
-            self._journal.spot(transmission, spots)
-            self._backlog.mark_screened(transmission.id, emergency=True)
+    def _flush(self, stream: _Stream) -> None:
+        with stream.cutting:
+            self._take(stream.cutter.flush(), stream.source)
 
-    def health(self, waiting: dict[str, Waiting]) -> tuple[ChannelHealth, ...]:
-        self.expect(waiting)
-        channels = list(self._channels.items())
-        return tuple(self._health(name, channel, waiting.get(name, Waiting(0, 0.0))) for name, channel in channels)
+    def _take(self, cuts: Iterable[Cut], source: str) -> list[Held]:
+        taken = [self._backlog.add(_labelled(cut, source)) for cut in cuts]
+        for held in taken:
+            transmission = held.cut.transmission
+            held.stored.add_done_callback(self._stored)
+            self._writer.wait(held.stored, held.since)
+            self._arrived()
+            # An emergency button needs no recogniser, so it does not wait for one.
+            if transmission.emergency_flag or may_be_emergency_burst(held.cut.samples):
+                self._alarms.spot(transmission, (_BUTTON,))
+            self._channels.heard(transmission.channel, source)
+            self._skew.note(transmission)
+        return taken
 
-    def _health(self, name: str, channel: _Channel, waiting: Waiting) -> ChannelHealth:
-        health = ChannelHealth(
-            channel=name,
-            role=self._journal.profile.role_of(name),
-            state="quiet" if channel.connected or channel.last_heard else "starting",
-            last_heard=channel.last_heard,
-            backlog=waiting.count,
-            lag_s=round(waiting.lag_s, 1),
-            detail=channel.lost or channel.last_rejection,
-        )
-        if channel.lost is not None:
-            return replace(health, state="lost")
-        if waiting.lag_s > BEHIND_AFTER_S:
-            return replace(health, state="behind")
-        if channel.last_heard and (now() - channel.last_heard).total_seconds() < QUIET_AFTER_S:
-            return replace(health, state="active")
-        return health
-
-    def _channel(self, name: str) -> _Channel:
-        return self._channels.get(name) or self._channels.setdefault(name, _Channel())
-
-    def _tell(self, name: str) -> None:
-        channel = self._channels[name]
-        with self._telling:
-            why = channel.lost
-            if self._ready and channel.said_lost != (why is not None):
-                channel.said_lost = why is not None
-                self._faults.report(name, "restored" if why is None else "lost", why or "")
-
-    def _keep_or_hold(self, cuts: Iterable[Cut]) -> Exception | None:
-        failure = None
-        for cut in cuts:
-            marked = replace(cut, transmission=_marked_if_late(cut.transmission))
-            channel = self._channel(cut.transmission.channel)
-            channel.last_heard, channel.last_rejection = now(), ""
-            try:
-                self._keep(marked)
-            except STORAGE_ERRORS as error:
-                self._overflow.hold(marked, error)
-                failure = error
-            self._saved()
-        return failure
-
-    def _keep(self, cut: Cut) -> None:
-        kept = self._intake.keep(cut.key, cut.transmission, cut.samples)
-        # An emergency button needs no recogniser, so it does not wait for one.
-        if kept.fresh and (cut.transmission.emergency_flag or may_be_emergency_burst(cut.samples)):
-            self.alert(kept.transmission, (_BUTTON,))
+    def _stored(self, stored: "Future[Kept]") -> None:
+        self._arrived()
+        if error := stored.exception():
+            self._warn(f"A transmission could not be logged ({type(error).__name__}).")
+        elif (kept := stored.result()).newly_patched:
+            self._alarms.widen(kept.transmission, kept.newly_patched)
 
 
-def _marked_if_late(transmission: Transmission) -> Transmission:
-    age_s = (now() - transmission.time).total_seconds() - transmission.duration_s
-    return replace(transmission, late=True) if age_s > LATE_AFTER_S else transmission
+class SourceSink:
+    """The sink as one source sees it. What it delivers is marked with its name."""
+
+    def __init__(self, sink: LiveSink, names: tuple[str, ...]) -> None:
+        self._sink, self._names = sink, names
+        self.connected, self.lost, self.rejected = sink.connected, sink.lost, sink.rejected
+
+    def block(self, block: Block) -> None:
+        self._sink.block(replace(block, source=self._source_of(block.channel)))
+
+    def call(self, call: Call) -> None:
+        self._sink.call(replace(call, source=self._source_of(call.channel)))
+
+    def _source_of(self, channel: str) -> str:
+        return channel if channel in self._names else self._names[0]
+
+
+def _labelled(cut: Cut, source: str) -> Cut:
+    late = age_s(cut.transmission) > LATE_AFTER_S
+    return replace(cut, transmission=replace(cut.transmission, source=source, late=late))

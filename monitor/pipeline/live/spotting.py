@@ -7,16 +7,15 @@ rather than several times, and the transcriber gets a turn between checks: it to
 import time
 from collections import OrderedDict
 from dataclasses import dataclass
+from functools import partial
 
 from models.audio import RATE, Samples
 from models.traffic import Spot, Transmission
+from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.live_backlog import LiveBacklog, Name, name_of
 from monitor.pipeline.live.sink import LiveSink
 from monitor.pipeline.live.supervised_recogniser import SupervisedRecogniser
-from monitor.pipeline.recogniser import sound_of
 from monitor.recognition.transcriber import next_spot_at, spot_window_s
-from monitor.store import evidence
-from monitor.store.backlog import Backlog
-from monitor.store.journal.journal import Journal
 
 # A clip that is transcribed sooner than this gains nothing from being screened first.
 _SCREEN_AFTER_S = 5.0
@@ -50,15 +49,19 @@ class _Open:
 
 
 class Spotting:
-    def __init__(self, journal: Journal, backlog: Backlog, sink: LiveSink, recogniser: SupervisedRecogniser) -> None:
-        self._journal, self._backlog, self._sink, self._recogniser = journal, backlog, sink, recogniser
+    def __init__(self, alarms: Alarms, backlog: LiveBacklog, sink: LiveSink, recogniser: SupervisedRecogniser) -> None:
+        self._alarms, self._backlog, self._sink, self._recogniser = alarms, backlog, sink, recogniser
         self._open: dict[str, _Open] = {}  # by key
-        self._covered: OrderedDict[tuple[str, float], float] = OrderedDict()  # seconds checked, with no gap
+        self._covered: OrderedDict[Name, float] = OrderedDict()  # seconds checked, with no gap
+        self._waiting_first = False
 
-    def step(self, being_heard: int | None) -> bool:
+    def step(self, being_heard: Transmission | None) -> bool:
         """Check one window of sound. False if there was nothing to check."""
-        busy, began = len(self._backlog.in_air_order(2)) > 1, time.monotonic()  # one is merely in hand
-        checked = self._check_open(busy) or self._screen_waiting(being_heard)
+        busy, began = len(self._backlog.next_to_hear(2)) > 1, time.monotonic()  # one is merely in hand
+        # They take turns, so that busy air cannot keep a waiting Mayday from being found.
+        checks = [partial(self._check_open, busy), partial(self._screen_waiting, being_heard)]
+        self._waiting_first = not self._waiting_first
+        checked = any(check() for check in (reversed(checks) if self._waiting_first else checks))
         if checked and busy:
             time.sleep(min(1.0, _TRANSCRIBERS_SHARE * (time.monotonic() - began)))
         return checked
@@ -96,27 +99,27 @@ class Spotting:
 
     def _check_ending(self, key: str, held_back_at_s: float) -> None:
         """It closed before its second check, and must not lose its place for that."""
-        log = self._journal.log
-        number = evidence.transmission_id(log, key)
-        transmission = None if number is None else evidence.transmission(log, number)
-        samples = sound_of(log, transmission.id) if transmission else None
+        transmission = self._backlog.closed(key)
+        samples = self._backlog.sound(transmission) if transmission else None
         start = max(0, int((held_back_at_s - spot_window_s) * RATE))
         if transmission and samples is not None and (sure := _sure(self._spots(samples[start:]))):
-            self._sink.alert(transmission, sure)
+            self._alarms.spot(transmission, sure)
 
-    def _screen_waiting(self, being_heard: int | None) -> bool:
-        waiting = [number for number in self._backlog.unscreened(_SCREEN_AFTER_S, 2) if number != being_heard]
-        transmission = evidence.transmission(self._journal.log, waiting[0]) if waiting else None
+    def _screen_waiting(self, being_heard: Transmission | None) -> bool:
+        waiting = self._backlog.unscreened(_SCREEN_AFTER_S, 2)
+        transmission = next(
+            (each for each in waiting if not being_heard or name_of(each) != name_of(being_heard)), None
+        )
         if transmission is None:
             return False
         start_s = self._resume_at(transmission)
         end_s = start_s + spot_window_s
         self._cover(transmission, end_s)
-        samples = sound_of(self._journal.log, transmission.id)
+        samples = self._backlog.sound(transmission)
         if samples is not None and (sure := self._sure_in_window(samples[int(start_s * RATE) :])):
-            self._sink.alert(transmission, sure)
+            self._alarms.spot(transmission, sure)
         elif samples is None or end_s >= transmission.duration_s:
-            self._backlog.mark_screened(transmission.id, emergency=False)
+            self._backlog.mark_screened(transmission, emergency=False)
         return True
 
     def _sure_in_window(self, rest: Samples) -> tuple[Spot, ...]:
@@ -128,10 +131,10 @@ class Spotting:
         return sure
 
     def _resume_at(self, transmission: Transmission) -> float:
-        return max(0.0, self._covered.get(_name(transmission), 0.0) - _OVERLAP_S)
+        return max(0.0, self._covered.get(name_of(transmission), 0.0) - _OVERLAP_S)
 
     def _cover(self, transmission: Transmission, until_s: float) -> None:
-        self._covered[_name(transmission)] = until_s
+        self._covered[name_of(transmission)] = until_s
         if len(self._covered) > _MOST_REMEMBERED:
             self._covered.popitem(last=False)
 
@@ -147,8 +150,3 @@ def _sure(spots: tuple[Spot, ...]) -> tuple[Spot, ...]:
 def _may_be_cut_short(sure: tuple[Spot, ...]) -> bool:
     """Half of "code 2050" is "code 20", so such a phrase waits for a little more sound. A Mayday never waits."""
     return bool(sure) and all(spot.trailing and spot.kind != "mayday" for spot in sure)
-
-
-def _name(transmission: Transmission) -> tuple[str, float]:
-    """The same while it is open as once it is in the log."""
-    return transmission.channel, transmission.time.timestamp()

@@ -7,21 +7,13 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from monitor.pipeline.live.faults import Faults
-from monitor.pipeline.recogniser import Load, Recogniser
+from monitor.pipeline.recogniser import Load, NoRecogniserError, Recogniser, RecogniserError
 
 T = TypeVar("T")
 _Job = tuple[Callable[[], Any], "Future[Any]"]
 
 HANG_AFTER_S = 90.0
 _FAULT = "recogniser"
-
-
-class RecogniserError(Exception):
-    """It threw or hung on this sound. The fault has been reported."""
-
-
-class NoRecogniserError(RecogniserError):
-    """It could not be loaded again, so the sound is not to blame."""
 
 
 class SupervisedRecogniser:

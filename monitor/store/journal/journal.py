@@ -14,7 +14,7 @@ from models.records import SourceRecord
 from models.times import now
 from models.traffic import Expected, Hearing, Spot, Transmission
 from monitor.desk.desk import Desk
-from monitor.store import backlog, evidence, versions
+from monitor.store import backlog, evidence, restores, versions
 from monitor.store.journal.correction_replay import CorrectionReplay
 from monitor.store.journal.session import CHECKPOINT_EVERY, DeskSession, Step
 from monitor.store.log import Log
@@ -41,9 +41,12 @@ class Journal:
         self._profile_id: int | None = None
         self._session: DeskSession | None = None
         self._unannounced: list[Change] | None = None
+        self._checked_for_restore = False
+        self._snapshot_of: tuple[int, int, int] | None = None
+        self.snapshot: bytes | None = None  # the live board as the log last had it, to be read with no lock or disk
 
     def subscribe(self, listener: Listener) -> None:
-        """Call `listener` with what this keeper writes, once it is on disk."""
+        """Call `listener` with what this journal writes, once it is on disk."""
         self._listeners.append(listener)
 
     @contextmanager
@@ -56,17 +59,27 @@ class Journal:
             written = self._unannounced = []
             try:
                 with self.log.writing():
+                    if not self._checked_for_restore:
+                        restores.note_if_restored(self.log)
                     yield written
             except BaseException:
                 self._session = self._profile_id = None  # they may hold what was rolled back
                 raise
             finally:
                 self._unannounced = None
+            self._checked_for_restore = True
+            self._take_snapshot()
             if written:
                 for listener in self._listeners:
                     listener(written)
 
-    def hear(self, transmission: Transmission, hearing: Hearing | None, heard_until: datetime | None = None) -> None:
+    def hear(
+        self,
+        transmission: Transmission,
+        hearing: Hearing | None,
+        heard_until: datetime | None = None,
+        delay_s: float = 0.0,
+    ) -> None:
         """Take a transmission off the backlog. A hearing that the log holds already stands.
 
         `heard_until` is the time of earlier traffic that is still waiting, past which no timer may fire.
@@ -76,7 +89,13 @@ class Journal:
                 return
             if hearing is not None and not evidence.is_heard(self.log, transmission.id):
                 evidence.add_hearing(self.log, transmission.id, hearing)
-            step = Step(kind="heard", time=transmission.time, transmission=transmission.id, heard_until=heard_until)
+            step = Step(
+                kind="heard",
+                time=transmission.time,
+                transmission=transmission.id,
+                heard_until=heard_until,
+                delay_s=delay_s,
+            )
             self._take(self._session_at(transmission.time), step)
 
     def hear_all(self, transmissions: Sequence[Transmission]) -> None:
@@ -90,9 +109,11 @@ class Journal:
             if steps:  # a watch that fits the first fits all that follow it
                 self._take(self._session_at(steps[0].time), *steps)
 
-    def spot(self, transmission: Transmission, spots: Sequence[Spot]) -> None:
+    def spot(self, transmission: Transmission, spots: Sequence[Spot], delay_s: float = 0.0) -> None:
         """Alert ahead of the transcript."""
-        step = Step(kind="spotted", time=transmission.time, transmission=transmission.id, spots=tuple(spots))
+        step = Step(
+            kind="spotted", time=transmission.time, transmission=transmission.id, spots=tuple(spots), delay_s=delay_s
+        )
         with self.batch():
             self._take(self._session_at(transmission.time), step)
 
@@ -110,11 +131,6 @@ class Journal:
     def expected(self, time: datetime) -> tuple[Expected, ...]:
         with self._lock:
             return self._desk(time).expected(time)
-
-    def scratch_desk(self) -> Desk:
-        """A copy of the board that needs no disk."""
-        with self._lock:
-            return Desk(self.profile, self._desk(now()).snapshot())
 
     def act(self, by: str, kind: BoardAction, target: object, detail: dict[str, Any] | None = None) -> list[Change]:
         """Do what an operator asks. The target is an emergency's id, or for `set_status` a unit."""
@@ -147,8 +163,11 @@ class Journal:
 
     def report(self, channel: str, state: Literal["ready", "lost", "restored"], detail: str = "") -> None:
         """Log a change in an input's health."""
+        self.add_source(source_record(channel, state, detail))
+
+    def add_source(self, record: SourceRecord) -> None:
         with self.batch() as written:
-            if change := versions.put(self.log, source_record(channel, state, detail), Origin(self._notify)):
+            if change := versions.put(self.log, record, Origin(self._notify)):
                 written.append(change)
 
     def _take(self, session: DeskSession, *steps: Step) -> None:
@@ -166,7 +185,16 @@ class Journal:
 
     def _desk(self, time: datetime) -> Desk:
         session = self._session_at(time)
-        return session.desk(self._stored_profile(session))
+        desk = session.desk(self._stored_profile(session))
+        self._take_snapshot()
+        return desk
+
+    def _take_snapshot(self) -> None:
+        session = self._session
+        if not self._live or session is None or not session.is_live or self._unannounced is not None:
+            return
+        if (reached := (session.id, session.revision, session.position)) != self._snapshot_of and session.position:
+            self.snapshot, self._snapshot_of = session.state(), reached
 
     def _stored_profile(self, session: DeskSession) -> int:
         """The profile for a watch's next step: ours, unless the watch is another agency's."""

@@ -32,6 +32,7 @@ class Step:
     action: int | None = None
     spots: tuple[Spot, ...] = ()
     heard_until: Time | None = None
+    delay_s: float = 0.0  # how much longer the timers that it starts are to run
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +58,7 @@ class DeskSession:
     def __init__(self, log: Log, number: int, *, before: int = LARGEST_ID) -> None:
         self.log, self.id = log, number
         self.revision = self.stored_revision()
+        self.is_live = bool(log.db.execute("SELECT live FROM watches WHERE id = ?", (number,)).fetchone()[0])
         self.position = 0
         self.since_checkpoint = 0
         self._profile: int | None = None
@@ -120,6 +122,7 @@ class DeskSession:
         desk, step = self.desk(entry.profile), entry.step
         self.position = entry.id
         self.since_checkpoint += 1
+        desk.delay_timers(step.delay_s)
         if step.action is not None:
             return self._act(desk, step.action, new=new)
         if step.transmission is None:

@@ -9,10 +9,11 @@ from starlette.responses import JSONResponse, Response
 
 from models.actions import Correction, UnitStatus
 from models.codec import to_dict
-from models.names import LARGEST_ID, Status
+from models.names import LARGEST_ID, LEVEL_RANK, Level, Status
 from models.records import EmergencyRecord, ReminderRecord, StatusRecord, TransmissionRecord
 from monitor.store import evidence, queries
 from monitor.store.corrected_alerts import as_news
+from monitor.store.restores import EventNumbers
 from monitor.store.versions import Change
 from monitor.web.access import Here, Number, Operator, existing
 from monitor.web.api.events import event_of, visible
@@ -44,8 +45,16 @@ class GivenCorrection(BaseModel):
 
 
 @router.post("/emergencies/{id}/acknowledge")
-def acknowledge(station: Here, person: Operator, id: Annotated[int, Path(ge=-LARGEST_ID, le=LARGEST_ID)]) -> Response:
-    emergency = unlogged_emergencies(station.health()).get(id) or existing(station, EmergencyRecord, id)
+def acknowledge(
+    station: Here,
+    person: Operator,
+    id: Annotated[int, Path(ge=-LARGEST_ID, le=LARGEST_ID)],
+    level: Level = "emergency",
+) -> Response:
+    """`level` is what the person saw, so that a press on a doubtful alarm cannot silence what it has since become."""
+    emergency = _emergency(station, id)
+    if LEVEL_RANK[level] < LEVEL_RANK[emergency.level]:
+        raise HTTPException(409, "Nothing was acknowledged: this has just proved to be an emergency. Look again.")
     if station.acknowledgements.make(emergency, person.name):
         return JSONResponse(to_dict(queries.get(station.log, EmergencyRecord, id) or emergency))
     return JSONResponse(to_dict(station.acknowledgements.applied(emergency)), 202)
@@ -104,6 +113,11 @@ def dismiss(station: Here, person: Operator, id: str) -> Response:
     return JSONResponse(to_dict(reminder))
 
 
+def _emergency(station: Station, number: int) -> EmergencyRecord:
+    in_memory = unlogged_emergencies(station.health()).get(number)
+    return in_memory or station.acknowledgements.once_shown(number) or existing(station, EmergencyRecord, number)
+
+
 def _awaiting(station: Station, number: int) -> tuple[list[StatusRecord], list[StatusRecord]]:
     line = line_of(station.log, existing(station, TransmissionRecord, number))
     if not line.unsure:
@@ -117,4 +131,5 @@ def _fix_statuses(station: Station, person: Person, number: int, kept: list[Stat
 
 
 def _changed(station: Station, person: Person, changes: Sequence[Change]) -> Response:
-    return JSONResponse([event_of(as_news(station.log, change)) for change in changes if visible(change, person)])
+    numbers, news = EventNumbers(station.log), (as_news(station.log, change) for change in changes)
+    return JSONResponse([event_of(change, numbers) for change in news if visible(change, person)])

@@ -108,7 +108,7 @@ def list_sources(request: Request, where: Selected, page: Paged) -> Response:
 
 def health_of(station: Station) -> dict[str, object]:
     health = station.health()
-    return {"ok": health.ok and health.listening} | to_dict(health)
+    return {"ok": health.ok and health.listening} | {k: v for k, v in to_dict(health).items() if k != "unstored"}
 
 
 def _page(request: Request, kind: type[Record], where: Filter, page: RecordPage) -> Response:

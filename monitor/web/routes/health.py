@@ -14,8 +14,7 @@ from prometheus_client.registry import Collector
 
 from models.health import ChannelHealth, Health
 from models.records import EmergencyRecord
-from monitor.notify import outbox
-from monitor.store import queries
+from monitor.store import outbox, queries
 from monitor.store.log import Log
 
 _STATES: tuple[str, ...] = get_args(get_type_hints(ChannelHealth)["state"])
@@ -71,8 +70,8 @@ class _Figures(Collector):
         unheeded = queries.count(log, EmergencyRecord, queries.Filter(state="unacknowledged"))
         yield GaugeMetricFamily("watchdesk_emergencies_unacknowledged", "Emergencies no operator touched.", unheeded)
         waiting = GaugeMetricFamily("watchdesk_outbox_waiting", "Messages not yet delivered.", labels=["receiver"])
-        for receiver, letters in outbox.waiting(log).items():
-            waiting.add_metric([receiver], letters)
+        for receiver, messages in outbox.waiting(log).items():
+            waiting.add_metric([receiver], messages)
         yield waiting
 
 

@@ -61,6 +61,7 @@ def read_calls(form: Form, names: AgencyLists, zone: tzinfo | None) -> list[Call
         emergency=_is_set(form.text("emergency")),
         origin="upload",
         patches=patches,
+        names=names.talkgroups,
     )
     return _not_in_future(calls, now(zone))
 
@@ -102,7 +103,7 @@ def _entries(text: str) -> list[dict[str, Any]]:
         entries = json.loads(text, strict=False)
     except (ValueError, RecursionError):
         entries = [
-            dict(re.findall(r'"(pos|src|time|emergency)"\s*:\s*"?(-?[0-9.]+)', piece)) for piece in text.split("{")
+            dict(re.findall(r'"(pos|src|time|emergency)"\s*:\s*"?(-?[0-9.]+|true)', piece)) for piece in text.split("{")
         ]
     return [entry for entry in entries if entry and isinstance(entry, dict)] if isinstance(entries, list) else []
 

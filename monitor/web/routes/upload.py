@@ -2,15 +2,18 @@
 
 import hmac
 import sqlite3
-import threading
+import time
 from contextlib import suppress
+from dataclasses import replace
 
-from anyio import CapacityLimiter, to_thread
+from anyio import CapacityLimiter, sleep, to_thread
 from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from starlette.requests import ClientDisconnect
 
+from models.audio import Call
 from models.errors import WatchdeskError
+from models.names import UPLOAD
 from models.times import CLOCK
 from monitor.config.file import Setup
 from monitor.web.routes import rdio
@@ -21,6 +24,9 @@ from recordings.source import Sink
 UPLOAD_PATH = "/api/call-upload"
 _ACCEPTED = "Call imported successfully.\n"  # SDRTrunk looks for these words
 _DECODED_AT_ONCE = 4
+_OFFERED_AT_ONCE = 32
+_WAIT_FOR_LOG_S = 10.0
+_OFFER_AGAIN_S = 0.2
 
 
 def upload_router(setup: Setup, sink: Sink) -> APIRouter | None:
@@ -70,15 +76,14 @@ class _Intake:
         self._complaints: dict[int, _Allowance] = {}
         # Threads of our own, so that a burst of calls cannot take those that serve the console.
         self._decoders = CapacityLimiter(_DECODED_AT_ONCE)
-        # Copies of one call take turns, so that only the first writes a clip.
-        self._saving = [threading.Lock() for _ in range(64)]
+        self._offers = CapacityLimiter(_OFFERED_AT_ONCE)
 
     async def take(self, request: Request) -> None:
         form = Form()
         try:
             await form.read(request)
             if self._admit(form):
-                await to_thread.run_sync(self._keep, form, limiter=self._decoders)
+                await self._keep(await to_thread.run_sync(self._read, form, limiter=self._decoders))
         except ClientDisconnect as error:
             raise Refusal(400, "The upload was broken off.") from error
         except (OSError, sqlite3.Error) as error:
@@ -87,7 +92,7 @@ class _Intake:
             # Whoever sets up a recorder needs to see why, but a flood of refusals must not flood the terminal.
             is_test = refusal.status == 417 and form.text("test")
             if not is_test and self._complaints.setdefault(refusal.status, _Allowance(2)).take():
-                await to_thread.run_sync(self._sink.rejected, "upload", f"A call was refused. {refusal}")
+                await to_thread.run_sync(self._sink.rejected, UPLOAD, f"A call was refused. {refusal}")
             raise
         finally:
             with suppress(OSError):
@@ -104,15 +109,30 @@ class _Intake:
             raise Refusal(429, f"Over the limit of {self._settings.calls_per_minute} calls a minute.")
         return True
 
-    def _keep(self, form: Form) -> None:
+    def _read(self, form: Form) -> list[Call]:
         with suppress(WatchdeskError):  # a list that is being edited must not cost a call; the last good one serves
             self._names = load_names(self._settings.talkgroups, self._settings.units)
-        failure = None
-        for call in rdio.read_calls(form, self._names, self._zone):
+        calls = rdio.read_calls(form, self._names, self._zone)
+        if calls[0].time_basis == "guessed":
+            self._sink.rejected(
+                UPLOAD, "The recorder's clock is ahead, so its calls are logged at their time of arrival."
+            )
+        return calls
+
+    async def _keep(self, calls: list[Call]) -> None:
+        """A call is heard from its first offer. While the log is only slow, the answer waits for it."""
+        deadline = time.monotonic() + _WAIT_FOR_LOG_S
+        while failures := await to_thread.run_sync(self._offer, calls, limiter=self._offers):
+            calls = [call for call, _ in failures]
+            if not isinstance(error := failures[0][1], TimeoutError) or time.monotonic() > deadline:
+                raise error
+            await sleep(_OFFER_AGAIN_S)
+
+    def _offer(self, calls: list[Call]) -> list[tuple[Call, OSError]]:
+        failures = []
+        for call in calls:
             try:
-                with self._saving[hash(call.key) % len(self._saving)]:
-                    self._sink.call(call)
+                self._sink.call(replace(call, source=UPLOAD))
             except OSError as error:
-                failure = error  # a later turn may hold a Mayday, which can be raised with no disk
-        if failure:
-            raise failure
+                failures.append((call, error))  # a later turn may hold a Mayday, which can be raised with no disk
+        return failures

@@ -2,18 +2,25 @@
 
 import { hush } from "./alarms.js";
 import { closeDrawer, refresh } from "./pages.js";
+import { slidUnder } from "./pointer.js";
 import { reasonOf, toast } from "./toast.js";
 
 const ARMED_MS = 5000;
-// A double click or a bouncing key must not count as the second press.
+// A double tap or a bouncing key must not count as the second press.
 const SETTLE_MS = 400;
+const DOUBLE_CLICK_MS = 1000;
+let clickedAt = -Infinity;
 
-export async function press(button, { again }) {
-  if (button.matches(".acknowledge") && document.body.hasAttribute("data-is-cut-off")) {
+export async function press(button, click) {
+  // The second half of a double click is no new press.
+  if (click.detail > 1 && click.timeStamp - clickedAt < DOUBLE_CLICK_MS) return;
+  clickedAt = click.timeStamp;
+  if (slidUnder(button, click)) toast("Nothing was done: the page moved as you pressed. Look, then press again.", { failed: true });
+  else if (button.matches(".acknowledge") && document.body.hasAttribute("data-is-cut-off")) {
     // The dispatcher has to be able to hear the radio.
     for (const alarm of document.querySelectorAll(".alarm")) hush(alarm, { untilReconnected: true });
     toast("Silenced on this screen only. It will sound again when the connection returns.", { failed: true });
-  } else if (!("twice" in button.dataset) || (isArmed(button) && !again)) await post(button, button.dataset.post);
+  } else if (!("twice" in button.dataset) || isArmed(button)) await post(button, button.dataset.post);
 }
 
 export async function submitToApi(form, submitter) {

@@ -1,29 +1,36 @@
 // Puts the console's parts together. The server draws the pages; these scripts keep them current, and make them sound.
 
 import { press, submitToApi } from "./actions.js";
+import { choose, onHoldEnd, showAim } from "./aim.js";
 import { hush, setPageTitle, showAlarms } from "./alarms.js";
 import { setClock, showClocks } from "./clocks.js";
 import { onKey } from "./keys.js";
 import { checkLink, follow, onUpdate } from "./link.js";
 import { followLink, onPage, submitInPlace } from "./pages.js";
 import { showPlaying, toggleAll, toggleClip } from "./player.js";
+import { noteLayout } from "./pointer.js";
 import { onBlockChange, testSound, unblock } from "./sound.js";
 
 function show() {
   showClocks();
   showPlaying();
+  showAim();
   showAlarms();
 }
 
 function onClick(event) {
   const control = event.target.closest("a[href], button, summary, label, input, select, textarea");
+  const named = control?.matches(".tally a") ? document.querySelector(control.hash) : event.target.closest(".alarm");
+  // A click on an alarm gives it the keys.
+  if (named && event.isTrusted && event.detail < 2 && !control?.dataset.post) choose(named);
   if (!control) {
     const clip = event.target.closest(".line")?.querySelector("[data-play]");
     if (clip && getSelection().isCollapsed) toggleClip(clip.dataset.play);
   } else if (control.dataset.play) toggleClip(control.dataset.play);
   else if ("playAll" in control.dataset) toggleAll(control.closest("section"));
-  else if (control.dataset.post) press(control, { again: event.detail > 1 });
+  else if (control.dataset.post) press(control, event);
   else if ("hush" in control.dataset) hush(control.closest(".alarm"));
+  else if ("unfold" in control.dataset) control.closest(".alarm").toggleAttribute("data-is-unfolded");
   else if (control.id === "test-sound") testSound();
   else if (control.matches("a")) followLink(event, control);
 }
@@ -50,6 +57,7 @@ navigator.locks?.request("console", { mode: "shared" }, () => new Promise(() => 
 stayAwake();
 
 onBlockChange(showAlarms);
+onHoldEnd(noteLayout);
 onUpdate(show);
 onPage((title) => {
   if (title) {

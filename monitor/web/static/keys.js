@@ -1,12 +1,11 @@
 // The keyboard. templates/keys.html lists the keys for the user.
 
+import { lookedAt } from "./aim.js";
 import { closeDrawer, visit } from "./pages.js";
 import { playClip, stopClip } from "./player.js";
+import { toast } from "./toast.js";
 
 const PAGES = { 1: "/", 2: "/incidents", 3: "/unsure", 4: "/emergencies", "/": "/search" };
-// One nervous double press must not acknowledge two emergencies.
-const BETWEEN_ACKNOWLEDGEMENTS_MS = 700;
-let acknowledgedAt = -Infinity;
 
 export function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || !event.key) return;
@@ -20,11 +19,26 @@ export function onKey(event) {
 }
 
 function acknowledge() {
-  const button = document.querySelector("#takeover .acknowledge");
-  if (button && performance.now() - acknowledgedAt > BETWEEN_ACKNOWLEDGEMENTS_MS) {
-    acknowledgedAt = performance.now();
-    button.click();
+  const alarm = lookedAt();
+  const button = alarm?.querySelector(".acknowledge");
+  if (button && isInSight(button)) button.click();
+  else if (button) {
+    alarm.scrollIntoView({ block: "start" });
+    toast("Nothing was acknowledged: this alarm was out of sight. Press again for it.", { failed: true });
+  } else if (document.querySelector("#takeover .acknowledge")) {
+    const why = alarm ? `${alarm.getAttribute("aria-label")}, is already acknowledged.` : "The alarms have just changed.";
+    toast(`${why} Read the one that is still waiting, then press again.`, { failed: true });
   }
+  return true;
+}
+
+function isInSight(button) {
+  const [box, frame] = [button, document.getElementById("takeover")].map((each) => each.getBoundingClientRect());
+  return box.bottom > frame.top && button.closest(".alarm").getBoundingClientRect().top < frame.bottom;
+}
+
+function replay() {
+  lookedAt()?.querySelector("[data-play]")?.click();
   return true;
 }
 
@@ -43,6 +57,7 @@ function whileTyping(key, field, shifted) {
 function command(key, target) {
   const line = target.closest(".line");
   if (key === "a") return acknowledge();
+  if (key === "r") return replay();
   if (key === "escape") return stopClip() || closeDrawer();
   if (key === "j" || key === "k") return pick(".line:not([data-unsure]), #unsure .line", line, key === "j" ? 1 : -1);
   if (key === "u") return listenToUnsure(line);

@@ -2,6 +2,7 @@
 
 import { setClock, span, write } from "./clocks.js";
 import { morph } from "./morph.js";
+import { noteLayout } from "./pointer.js";
 import { playOnce } from "./sound.js";
 
 // The server speaks every two seconds.
@@ -85,6 +86,7 @@ async function poll() {
 
 function take({ now, offset, regions }) {
   setClock(now, offset);
+  if (Object.keys(regions).length) noteLayout();
   for (const [id, html] of Object.entries(regions)) {
     const region = document.getElementById(id);
     if (region && shown.get(id) !== html) morph(region, html);

@@ -22,6 +22,7 @@ _MOST_OLD = 3
 class AlarmView:
     emergency: EmergencyRecord
     logged: bool = True
+    overdue: bool = False  # the log should have had it by now
     recorded: bool = False  # found in an old recording, or by a correction long after, so nobody is in danger now
     has_clip: bool = False
     transcribed: bool = True  # False for an early alert
@@ -59,20 +60,21 @@ def alarms(moment: Moment) -> list[AlarmView]:
 
 def unlogged_alarms(moment: Moment) -> list[AlarmView]:
     """Needs no disk."""
-    station = moment.station
-    return [
-        AlarmView(
-            station.acknowledgements.applied(emergency),
-            logged=False,
-            steps=station.profile.procedure.next_steps.get(emergency.kind, ()),
-        )
-        for emergency in unlogged_emergencies(moment.health).values()
-    ]
+    station, overdue = moment.station, {alert.transmission for alert in moment.health.unlogged}
+    found = []
+    for emergency in unlogged_emergencies(moment.health).values():
+        station.acknowledgements.note_shown(emergency)
+        emergency = station.acknowledgements.applied(emergency)
+        if emergency.part_of is None and (emergency.state == "open" or emergency.acknowledged is None):
+            steps = station.profile.procedure.next_steps.get(emergency.kind, ())
+            found.append(AlarmView(emergency, logged=False, overdue=emergency.id in overdue, steps=steps))
+    return found
 
 
 def unlogged_emergencies(health: Health) -> dict[int, EmergencyRecord]:
     gravest_last = sorted(health.unlogged, key=lambda alert: (LEVEL_RANK[alert.level], alert.kind == "mayday"))
-    return {alert.transmission: _as_emergency(alert) for alert in gravest_last if not alert.repeat}
+    found = {alert.transmission: _as_emergency(alert) for alert in gravest_last if not alert.repeat}
+    return found | {emergency.id: emergency for emergency in health.unstored}
 
 
 def _as_emergency(alert: AlertRecord) -> EmergencyRecord:
@@ -84,6 +86,7 @@ def _as_emergency(alert: AlertRecord) -> EmergencyRecord:
         level=alert.level,
         unit=alert.unit,
         words=alert.words,
+        reason=alert.reason,
         late=alert.late,
     )
 
@@ -96,6 +99,7 @@ def _logged(moment: Moment) -> list[AlarmView]:
             log, EmergencyRecord, Filter(state="unacknowledged", since=since), newest_first=True, limit=_MOST
         ),
         *queries.find(log, EmergencyRecord, Filter(state="open"), newest_first=True, limit=_MOST),
+        *queries.unheeded_and_late(log, since, _MOST),
         *queries.unheeded_but_open(log, since, _MOST_OLD),
     ]
     found = []

@@ -74,6 +74,8 @@ def _troubles(health: Health) -> list[Trouble]:
 
 def _channel_trouble(channel: ChannelHealth) -> Trouble | None:
     key, name = f"{channel.state}:{channel.channel}", channel.channel
+    if channel.source and channel.state != "behind":
+        return None  # its recorder has the banner
     if channel.state == "lost":
         return Trouble(key, f"Not hearing {name}", channel.detail or "Check its radio and its connection.")
     if channel.state == "behind":

@@ -63,7 +63,8 @@ def _lines(moment: Moment, channels: list[str], most: int) -> list[TrafficLine]:
     # In this order, so that one which is transcribed between the two looks is not missed by both.
     lines = [line for name in channels for line in waiting_lines(log, name, most)]
     heard = [
-        queries.find(log, TransmissionRecord, Filter(channel=name), newest_first=True, limit=most) for name in channels
+        queries.find(log, TransmissionRecord, Filter(channel=name, patches=False), newest_first=True, limit=most)
+        for name in channels
     ]
     lines += lines_of(log, islice(merge(*heard, key=lambda each: each.time, reverse=True), most))
     once = {line.heard.id: line for line in lines}
@@ -83,4 +84,6 @@ def _channels(moment: Moment, frame: PageHeader) -> list[ChannelView]:
 
 
 def _heard_since(moment: Moment, channel: str, since: datetime) -> bool:
-    return bool(list(queries.find(moment.log, TransmissionRecord, Filter(channel=channel, since=since), limit=1)))
+    return bool(
+        list(queries.find(moment.log, TransmissionRecord, Filter(channel=channel, patches=False, since=since), limit=1))
+    )

@@ -108,10 +108,10 @@ class Recorder:
                 time.sleep(0.08)
 
 
-def test_no_accepted_call_is_lost_or_doubled_over_twenty_kills(tmp_path):
+def test_no_accepted_call_is_lost_or_doubled_over_kills(tmp_path):
     port, chance = free_port(), random.Random(20)
     arguments, recorder = ("listen", "--port", port, "--data", tmp_path, "--json"), Recorder(port)
-    for kill in range(20):
+    for kill in range(4):  # benchmarks.faults makes many more
         with Command(*arguments, env=KEY | {"SCRIPTED_DELAY_S": "0.01"}) as live:
             if kill % 2:
                 live.until_record("transmission")

@@ -9,7 +9,7 @@ import pytest
 from models import times
 from models.audio import RATE, Block
 from models.times import SteadyClock, now
-from monitor.pipeline.live import spotting, transcribing
+from monitor.pipeline.live import live_backlog, spotting
 from tests.commands import of_type, until
 from tests.live_service import Held, listening
 from tests.scripted import MAYDAY, PAGE, Scripted, silence, voice, words_in
@@ -53,7 +53,7 @@ def test_under_overload_emergencies_come_first_then_dispatch_and_nothing_is_drop
         live.call("Engine 2 responding", "tac 1", ago_s=7)
         live.call("Engine 4 responding", "dispatch", ago_s=5)
         live.call(MAYDAY, "tac 2", ago_s=3)
-        step_clock(max(spotting._SCREEN_AFTER_S, transcribing._OVERLOAD_AFTER_S) + 10, elapsed=True)
+        step_clock(max(spotting._SCREEN_AFTER_S, live_backlog.OVERLOAD_AFTER_S) + 10, elapsed=True)
         live.until("alert", kind="mayday")
         assert live.heard() == [] and live.states()["tac 1"] == "behind"
         recogniser.go.set()

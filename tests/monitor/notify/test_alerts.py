@@ -14,9 +14,10 @@ from models.times import CLOCK, now
 from models.traffic import Hearing, Spot, Transmission
 from monitor.cli.terminal.display import Display
 from monitor.config.notify import NotifySettings
-from monitor.notify import Notifier, outbox, sender
+from monitor.notify import Notifier, sender
 from monitor.notify.message import Circumstances, compose
-from monitor.store import evidence
+from monitor.notify.outbox_filler import OutboxFiller
+from monitor.store import evidence, outbox
 from monitor.store.backlog import LIVE, Backlog, Rank
 from monitor.store.journal.journal import source_record
 from tests.commands import run_here, until
@@ -328,7 +329,7 @@ def test_an_alert_logged_just_before_the_disk_filled_goes_out_once(radio, server
     hook = server().start()
     notifier = notify(hook)
     with monkeypatch.context() as patch:
-        patch.setattr(outbox.OutboxFiller, "_post", full)
+        patch.setattr(OutboxFiller, "_post", full)
         radio.say(0, MAYDAY)
         until(lambda: hook.posts and notifier.faults())
     settle(radio, notifier)

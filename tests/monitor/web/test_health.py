@@ -2,7 +2,7 @@ import time
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from monitor.pipeline.live import sink
+from monitor.pipeline.live import channels
 from monitor.web.accounts import Accounts
 from tests.commands import until
 from tests.monitor.receivers import SECRET
@@ -35,7 +35,7 @@ def test_quiet_is_well_and_lost_is_not(station):
 
 
 def test_a_backlog_shows_as_behind_with_its_lag(station, monkeypatch):
-    monkeypatch.setattr(sink, "BEHIND_AFTER_S", 0.2)
+    monkeypatch.setattr(channels, "BEHIND_AFTER_S", 0.2)
     desk = station()
     sdrtrunk(desk.port, int(time.time()), talkgroupLabel="tac")
     until(lambda: state(desk) == (503, {"tac": "behind"}))
