@@ -1,4 +1,4 @@
-"""The likeliest wordings of a clip: a beam search that narrows to one path wherever the sound is plain."""
+"""The likeliest readings of a clip: a beam search that narrows to one path wherever the sound is plain."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -30,12 +30,12 @@ class Hypothesis:
 
     @property
     def weight(self) -> float:
-        """For comparing with other wordings of the same sound."""
+        """For comparing with other readings of the same sound."""
         return self.score + _A_WORD * self.words.count(" ")
 
 
 class Hints:
-    """Phrases to lean towards, each by so much log probability, and only once in a wording."""
+    """Phrases to lean towards, each by so much log probability, and only once in a reading."""
 
     def __init__(self, phrases: Mapping[str, float]) -> None:
         self.whole: dict[str, float] = {}
@@ -74,7 +74,7 @@ def search(
     most_tokens: int,
     start: Tokens = (),
 ) -> list[Hypothesis]:
-    """Wordings that differ in more than case and punctuation, best first. There is always one; it may be empty."""
+    """Hypotheses that differ in more than case and punctuation, best first. There is always one; it may be empty."""
     paths = [_follow(start, lattice.scores([(opening, start)])[0], vocabulary, hints)]
     fallback = paths[0]
     finished: dict[str, _Path] = {}
@@ -100,7 +100,7 @@ def search(
         if not paths:
             break
     ranked = sorted(finished.values() or paths or [fallback], key=lambda path: -path.rank)
-    return [_wording(path, vocabulary) for path in ranked]
+    return [_hypothesis(path, vocabulary) for path in ranked]
 
 
 def as_hypotheses(
@@ -110,7 +110,7 @@ def as_hypotheses(
     ended = [(*tokens, vocabulary.end) for tokens in spelled]
     scores = lattice.scores([(opening, tokens) for tokens in ended])
     return [
-        _wording(_follow(tokens, parts, vocabulary, NO_HINTS), vocabulary)
+        _hypothesis(_follow(tokens, parts, vocabulary, NO_HINTS), vocabulary)
         for tokens, parts in zip(ended, scores, strict=True)
     ]
 
@@ -122,7 +122,7 @@ def _follow(tokens: Tokens, scores: Sequence[float], vocabulary: Vocabulary, hin
     return path
 
 
-def _wording(path: _Path, vocabulary: Vocabulary) -> Hypothesis:
+def _hypothesis(path: _Path, vocabulary: Vocabulary) -> Hypothesis:
     tokens = tuple(token for token in path.tokens if token != vocabulary.end)
     return Hypothesis(tokens, vocabulary.text(tokens).strip(), path.score, path.words)
 

@@ -17,16 +17,24 @@ _NO_SPEECH = 0.6
 _WEAK = -5.5  # log probability of a whole reading
 _UNHEARD = -6.3  # mean log probability of a word, with no prompt
 _WORDS_A_SECOND = 6.5
-_SIGN_OFFS = re.compile(r"(you|bye)+|.*(forwatching|subscribe|subtitlesby|inthenextvideo|seeyounexttime).*")
+# What Whisper learnt from the ends of videos. They are invented only if the transcript holds nothing else.
+_SIGN_OFFS = re.compile(
+    r"(you|bye|and|so|thankyou(verymuch|somuch)?forwatching|thanksforwatching|(please|dontforgetto|likeand)*subscribe"
+    r"(to(my|our|the)channel)?|(ill|well)?seeyou(guys)?(inthenext(video|one)|nexttime)|subtitlesby.{0,40})*"
+)
 
 
 def is_shaky(hypothesis: Hypothesis) -> bool:
     return _mean(hypothesis) < _SHAKY
 
 
+def is_a_sign_off(text: str) -> bool:
+    """Whether a transcript is empty, or is only one of Whisper's stock endings."""
+    return _SIGN_OFFS.fullmatch(letters_of(text)) is not None
+
+
 def is_invented(hypothesis: Hypothesis, no_speech: float, seconds: float) -> bool:
-    letters = letters_of(hypothesis.text)
-    if not letters or _SIGN_OFFS.fullmatch(letters) or len(hypothesis.text.split()) > 2 + _WORDS_A_SECOND * seconds:
+    if is_a_sign_off(hypothesis.text) or len(hypothesis.text.split()) > 2 + _WORDS_A_SECOND * seconds:
         return True
     return _mean(hypothesis) < (-0.8 if no_speech > _NO_SPEECH else _HOPELESS)
 

@@ -19,7 +19,7 @@ _WIDTH, _HOP = 400, 200
 _WINDOW = np.sqrt(np.hanning(_WIDTH + 1)[:-1]).astype(np.float32)
 _CONSONANTS = slice(1000 * _WIDTH // RATE, 3000 * _WIDTH // RATE)  # a breathing mask takes these first
 _SQUELCH_TAIL = 12  # frames
-_DROWNED_BELOW_DB = 10.0
+_LOW_BELOW_DB = 10.0
 _LEAST_GAIN = 0.15  # of power. Taking out all the noise leaves a warble that reads as words
 _SLOWER = 0.9
 
@@ -29,7 +29,7 @@ def has_low_snr(samples: Samples) -> bool:
     if len(power) < _SQUELCH_TAIL:
         return False
     noise, voice = np.quantile(_smoothed(power[:, _CONSONANTS].sum(axis=1, keepdims=True), 5, 1), (0.15, 0.9))
-    return bool(voice < noise * 10 ** (_DROWNED_BELOW_DB / 10))
+    return bool(voice < noise * 10 ** (_LOW_BELOW_DB / 10))
 
 
 def other_looks(samples: Samples) -> Iterator[Samples]:

@@ -108,7 +108,7 @@ def measure(folder: Path) -> bool:
         httpx.Client(base_url=console.url, timeout=120, trust_env=False) as client,
     ):
         began = time.perf_counter()
-        console.station.catalogue.catch_up()
+        console.station.search_index.catch_up()
         print(f"| Reading the catalogue, once at the start | | {1000 * (time.perf_counter() - began):.0f} | | |")
         for name, url in requests(stored // A_DAY).items():
             times, worked = [], []

@@ -41,3 +41,4 @@ LEVEL_RANK: dict[Level, int] = {"notice": 0, "possible": 1, "emergency": 2}
 
 # The name of the upload route, as a source.
 UPLOAD = "upload"
+Engine = Literal["watchdesk", "faster-whisper"]

@@ -85,6 +85,15 @@ class SpokenAlert:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Peril:
+    """The words that the learned model finds most like a responder in danger."""
+
+    span: Span
+    log_odds: float
+    is_a_drill: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Page:
     """The centre sends units or departments to a call. Each unit also has a `dispatched` status report."""
 
@@ -117,6 +126,7 @@ class Reading:
     statuses: tuple[StatusReport, ...] = ()
     same_status: tuple[Party, ...] = ()  # "Medic 2 as well": units that take the status which was last given
     alerts: tuple[SpokenAlert, ...] = ()
+    peril: Peril | None = None
     page: Page | None = None
     address: str | None = None  # any street address or street named, in a page or not
     call_type: str | None = None

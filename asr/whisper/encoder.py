@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from asr.whisper.features import SILENCE
 from asr.whisper.graph import HEAD_WIDTH, Floats, Graph
-from asr.whisper.lattice import Turn
+from asr.whisper.lattice import CoreTurn
 from asr.whisper.weights import Weights
 
 PLACES = 1500  # each is two frames
@@ -43,7 +43,7 @@ def _padded(features: Floats, frames: int) -> Floats:
 class SampledEncoder:
     """On the processor. It works a few layers at a time, so that urgent work can get in between."""
 
-    def __init__(self, weights: Weights, threads: int, turn: Turn) -> None:
+    def __init__(self, weights: Weights, threads: int, turn: CoreTurn) -> None:
         self._turn = turn
         layers = weights.layers("encoder")
         self._sessions = []
@@ -71,7 +71,7 @@ class SampledEncoder:
 class WindowEncoder:
     """CTranslate2 on the whole window, which costs a graphics card next to nothing."""
 
-    def __init__(self, folder: Path, device: str, threads: int, turn: Turn) -> None:
+    def __init__(self, folder: Path, device: str, threads: int, turn: CoreTurn) -> None:
         import ctranslate2
 
         self._turn = turn

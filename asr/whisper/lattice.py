@@ -10,7 +10,7 @@ from asr.whisper.decoder import Decoder
 from asr.whisper.graph import HEAD_WIDTH, Floats
 from asr.whisper.vocabulary import Tokens
 
-Turn = Callable[[], AbstractContextManager[object]]  # waits until the cores are free
+CoreTurn = Callable[[], AbstractContextManager[object]]  # waits until the cores are free
 
 _ROOM = 32  # places are added to the past this many at a time
 _AT_ONCE = 112  # tokens in one step: more would save nothing, and keep the spotter waiting
@@ -18,7 +18,7 @@ _NEARLY_FREE = 4  # a step of this many tokens costs about half as much again as
 
 
 class Lattice:
-    def __init__(self, decoder: Decoder, sound: dict[str, Floats], turn: Turn) -> None:
+    def __init__(self, decoder: Decoder, sound: dict[str, Floats], turn: CoreTurn) -> None:
         self._decoder, self._sound, self._turn = decoder, sound, turn
         self._paths: dict[Tokens, list[int]] = {(): []}  # the places of a sequence's tokens in the past
         self._following: dict[Tokens, NDArray[np.float16]] = {}  # halved, as each row has 52,000 numbers

@@ -66,15 +66,15 @@ class Whisper:
                 else SampledEncoder(weights, threads, self.turns.take)
             )
         except (OSError, ValueError, LookupError, RuntimeError, struct.error) as error:
-            raise _damaged(folder, error) from error
+            raise damaged(folder, error) from error
         try:
             self.vocabulary = Vocabulary(folder)
         except Exception as error:  # the tokenizers library raises nothing more exact
-            raise _damaged(folder, error) from error
+            raise damaged(folder, error) from error
         self.longest = self._decoder.longest
 
     def listen(self, samples: Samples) -> Sound:
-        """At most 30 s."""
+        """Encode a clip of at most 30 s for the decoder."""
         encoded = self._encoder.encode(features(samples, self._bands))
         with self.turns.take():
             return self._decoder.attend(encoded.states) | {"sound_weights": encoded.weights}
@@ -83,6 +83,6 @@ class Whisper:
         return Lattice(self._decoder, sound, self.turns.take)
 
 
-def _damaged(folder: Path, error: Exception) -> WatchdeskError:
+def damaged(folder: Path, error: Exception) -> WatchdeskError:
     reason = " ".join(str(error).split())[:160]
     return WatchdeskError(f"The model in {folder} cannot be loaded ({reason}). Delete the folder and get it again.")

@@ -5,7 +5,15 @@ from typing import Annotated
 
 from typer import Option
 
-from monitor.cli.options import ConfigOption, HostOption, JsonOption, ModelOption, PortOption, ProfileOption
+from monitor.cli.options import (
+    ConfigOption,
+    EngineOption,
+    HostOption,
+    JsonOption,
+    ModelOption,
+    PortOption,
+    ProfileOption,
+)
 
 
 def demo(
@@ -21,6 +29,7 @@ def demo(
         Path | None, Option(metavar="DIR", help="Keep the demo's log here. By default it is thrown away.")
     ] = None,
     json: JsonOption = False,
+    engine: EngineOption = None,
 ) -> None:
     """Log the bundled recording. It is synthetic speech, heard by the real recogniser."""
     from tempfile import TemporaryDirectory
@@ -33,7 +42,7 @@ def demo(
     from recordings.files import FileOptions
 
     # Only the model is taken from the user's config: the demo must not reach their log or page their receivers.
-    own = load_setup(config, model=model).config
+    own = load_setup(config, model=model, engine=engine).config
     with TemporaryDirectory(prefix="watchdesk-demo-", ignore_cleanup_errors=True) as scratch:
         setup = Setup(Config(model=own.model, threads=own.threads, profile=profile, data=data or Path(scratch)))
         tell("This demo is synthetic speech through a simulated radio. No real incident or person is in it.")

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from models.errors import WatchdeskError
-from monitor.cli.options import ConfigOption, DataOption, JsonOption, ModelOption, PortOption, ProfileOption, ZoneOption
+from monitor.cli.options import (
+    ConfigOption,
+    DataOption,
+    EngineOption,
+    JsonOption,
+    ModelOption,
+    PortOption,
+    ProfileOption,
+    ZoneOption,
+)
 
 if TYPE_CHECKING:
     from monitor.cli.diagnostics.check import Check
@@ -26,6 +35,7 @@ def doctor(
     config: ConfigOption = None,
     data: DataOption = None,
     json: JsonOption = False,
+    engine: EngineOption = None,
 ) -> None:
     """Check the set-up. It tries the model, the inputs and their levels, the disk, the clock and the receivers."""
     from monitor.cli.diagnostics.check import Check
@@ -34,7 +44,9 @@ def doctor(
     from recordings.live import parse_source
 
     named = tuple(parse_source(source, default_name="dispatch", rate=rate) for source in sources or ())
-    setup = load_setup(config, data=data, profile=profile, model=model, zone=zone, channels=named or None)
+    setup = load_setup(
+        config, data=data, profile=profile, model=model, engine=engine, zone=zone, channels=named or None
+    )
     path = config or default_config_path()
 
     def checks() -> Iterator[Check]:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 from monitor.cli.options import (
     ConfigOption,
     DataOption,
+    EngineOption,
     HostOption,
     JsonOption,
     ModelOption,
@@ -37,6 +38,7 @@ def listen(
     config: ConfigOption = None,
     data: DataOption = None,
     json: JsonOption = False,
+    engine: EngineOption = None,
 ) -> None:
     """Listen to live radio until stopped. With --port, also serve the console."""
     from monitor.cli.live_run import run_live
@@ -44,7 +46,9 @@ def listen(
     from recordings.live import open_sources, parse_source
 
     named = tuple(parse_source(source, default_name=channel, rate=rate) for source in sources or ())
-    setup = load_setup(config, data=data, profile=profile, model=model, zone=zone, channels=named or None)
+    setup = load_setup(
+        config, data=data, profile=profile, model=model, engine=engine, zone=zone, channels=named or None
+    )
     setup = setup.serving(host, port, tls_cert, tls_key)
     opened = open_sources(setup.config.channels, state_dir=setup.data / "sources", zone=setup.zone)
     run_live(setup, opened, as_json=json)

@@ -64,7 +64,7 @@ def _serve(setup: Setup, journal: Journal, service: Service, ending: ExitStack) 
     upload = upload_router(setup, service.sink)
     routers = [health_router(journal.log, service.health), *([upload] if upload else [])]
     console = Console(setup, journal, health=service.health, open_routers=routers)
-    service.alarms.subscribe(console.station.pulse.beat)
+    service.alarms.subscribe(console.station.changes.beat)
     console.station.acknowledgements.on_press = service.alarms.acknowledge
     console.start()
     ending.callback(console.stop)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from models.names import Engine
+
 DataOption = Annotated[Path | None, Option("--data", metavar="DIR", help="The folder for the log and its clips.")]
 ConfigOption = Annotated[Path | None, Option("--config", metavar="FILE", help="The config file.")]
 ProfileOption = Annotated[
@@ -18,6 +20,9 @@ UnusedProfileOption = Annotated[str | None, Option("--profile", hidden=True)]
 UnusedDataOption = Annotated[Path | None, Option("--data", hidden=True)]
 ModelOption = Annotated[
     str | None, Option("--model", metavar="NAME", help="The speech model: a size, a hub name or a folder.")
+]
+EngineOption = Annotated[
+    Engine | None, Option("--engine", metavar="NAME", help="What runs the speech model: watchdesk or faster-whisper.")
 ]
 ZoneOption = Annotated[
     str | None, Option("--zone", metavar="NAME", help="The zone of times that state none, such as America/Denver.")

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Exit, Option
 
 from models.errors import WatchdeskError
-from monitor.cli.options import ConfigOption, DataOption, JsonOption, ModelOption, ProfileOption, ZoneOption
+from monitor.cli.options import (
+    ConfigOption,
+    DataOption,
+    EngineOption,
+    JsonOption,
+    ModelOption,
+    ProfileOption,
+    ZoneOption,
+)
 
 if TYPE_CHECKING:
     from monitor.config.file import Setup
@@ -42,6 +50,7 @@ def process(
     config: ConfigOption = None,
     data: DataOption = None,
     json: JsonOption = False,
+    engine: EngineOption = None,
 ) -> None:
     """Log recordings, folders of them, or transcripts."""
     from models.printing import tell
@@ -49,7 +58,7 @@ def process(
     from monitor.review.periods import parse_time
     from recordings.files import FileOptions
 
-    setup = load_setup(config, data=data, profile=profile, model=model, zone=zone)
+    setup = load_setup(config, data=data, profile=profile, model=model, engine=engine, zone=zone)
     if notify and not setup.config.notify.receivers:
         tell("--notify has nobody to tell. Add [[notify.receivers]] to the config.")
     options = FileOptions(

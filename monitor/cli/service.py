@@ -16,7 +16,7 @@ from monitor.config.file import Setup
 from monitor.desk.labels import counted
 from monitor.notify import Notifier
 from monitor.pipeline.first_pass import NoWorkers, open_workers
-from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.alarms import AlarmPath
 from monitor.pipeline.live.channels import Channels
 from monitor.pipeline.live.faults import Faults
 from monitor.pipeline.live.housekeeping import Housekeeping
@@ -72,7 +72,7 @@ class Service:
         self._backlog = backlog = LiveBacklog(journal, writer)
         self._faults = faults = Faults(journal, writer, send=notifier.send, show=self._show_unstored)
         skew = Skew(faults, display.warn)
-        self.alarms = alarms = Alarms(journal, writer, backlog, skew, send=notifier.send, show=self._show_unstored)
+        self.alarms = alarms = AlarmPath(journal, writer, backlog, skew, send=notifier.send, show=self._show_unstored)
         limits = {channel.name: channel.silent_after_s for channel in setup.config.channels}
         self._channels = Channels(journal.profile, faults, {UPLOAD: setup.config.upload.silent_after_s} | limits)
         self.sink = LiveSink(writer, backlog, alarms, self._channels, skew, arrived=self._saved.set, warn=display.warn)

@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field
 
 from models.channel import ChannelSettings
 from models.errors import WatchdeskError
+from models.names import Engine
 from models.profile import Profile
 from models.profile_files import BUNDLED, load_profile
 from models.settings import Settings, read_toml, validate
@@ -34,6 +35,8 @@ class Config(Settings):
     """The folder for the log and its clips. The default is the user's data folder."""
     model: str | None = Field(default=None, examples=["small"])
     """The speech model: a size, a hub name or a folder. The default is `small`, or a large one where CUDA works."""
+    engine: Engine = "watchdesk"
+    """What runs the speech model: `watchdesk`, or `faster-whisper` for that library's own transcription."""
     threads: int | None = Field(default=None, ge=1, le=256, examples=[2])
     """Processor threads for the recogniser."""
     zone: str | None = Field(default=None, examples=["America/Denver"])

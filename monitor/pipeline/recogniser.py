@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Protocol
 
 from models.audio import RATE, Samples
 from models.errors import WatchdeskError
+from models.profile import Profile
 from models.progress import Progress
 from models.traffic import Expected, Hearing, Spot
-from monitor.config.file import Setup
+from monitor.config.file import Config, Setup
 from monitor.store import evidence
 from monitor.store.log import Log
 from recordings.archive import load_clip
 
 
 class Recogniser(Protocol):
+    """A speech engine, loaded."""
+
     def hear(self, samples: Samples) -> Hearing:
         """The first pass, which does not depend on the board."""
 
@@ -43,12 +47,18 @@ def whisper(setup: Setup, progress: Progress, lanes: int = 1) -> Load:
 
     folder = ensure_model(setup.config.model, progress)
 
-    def load() -> Recogniser:
-        from monitor.recognition.transcriber import Transcriber
+    return lambda: load_engine(setup.config, setup.profile, folder, lanes)
 
-        return Transcriber(setup.profile, folder, setup.config.threads, lanes)
 
-    return load
+def load_engine(config: Config, profile: Profile, model: Path, lanes: int = 1) -> Recogniser:
+    """The engine that the config names. Each is slow to import, so only that one is."""
+    if config.engine == "faster-whisper":
+        from monitor.recognition.faster_whisper_engine import FasterWhisperEngine
+
+        return FasterWhisperEngine(model, config.threads, lanes)
+    from monitor.recognition.transcriber import Transcriber
+
+    return Transcriber(profile, model, config.threads, lanes)
 
 
 def warm_whisper(setup: Setup, progress: Progress) -> Load:

@@ -17,7 +17,7 @@ T = TypeVar("T")
 TRIES = 2
 
 
-class Queue(Protocol):
+class WaitingClips(Protocol):
     """The transmissions that wait to be heard."""
 
     def next_to_hear(self, limit: int) -> list[Transmission]: ...
@@ -27,7 +27,7 @@ class Queue(Protocol):
     def stored_hearing(self, transmission: Transmission) -> Hearing | None: ...
 
 
-class Board(Protocol):
+class Hearer(Protocol):
     """What takes their words."""
 
     def expected(self, at: datetime, /) -> tuple[Expected, ...]: ...
@@ -45,8 +45,8 @@ class Transcription:
 
     def __init__(
         self,
-        queue: Queue,
-        board: Board,
+        queue: WaitingClips,
+        board: Hearer,
         recogniser: GuardedRecogniser,
         first_pass: FirstPass,
         failed: Callable[[Transmission, RecogniserError, str], None] = lambda *_: None,

@@ -64,7 +64,7 @@ class EmergencyDetector:
         return emergency.weigh(prompted, sightings, [routine, bare()], self.phrases) if sightings else []
 
     def again(self, whisper: Whisper, speech: Samples) -> list[Evidence]:
-        """From other looks at a drowned voice. Each is another chance to be wrong, so it takes two to sound."""
+        """Evidence from other looks at a noisy voice. Each is a chance to be wrong, so it takes two to sound."""
         looks = [self.alone(ClipDecoder(whisper, sound)) for sound in other_looks(speech)]
         agreed = set.intersection(*({one.kind for one in look if one.level == "emergency"} for look in looks))
         return [

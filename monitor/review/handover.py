@@ -34,10 +34,7 @@ def note_export(log: Log, by: str, what: str, file: IO[bytes], **detail: Any) ->
 def accesses(log: Log, transmissions: Iterable[int] | None = None, *, last: int = -1) -> list[Action]:
     """Each play and export, oldest first. Given `transmissions`, only those that held the sound of one."""
     if transmissions is None:
-        rows = log.db.execute(
-            "SELECT id FROM actions WHERE kind IN (?, ?) ORDER BY id DESC LIMIT ?", (EXPORT, PLAY, last)
-        )
-        return [action for (number,) in reversed(rows.fetchall()) if (action := evidence.action(log, number))]
+        return evidence.latest_actions(log, (EXPORT, PLAY), last)
     wanted, exports = set(transmissions), evidence.actions(log, EXPORT)
     found = [action for action in exports if wanted.intersection(action.detail.get("transmissions", ()))]
     found += [action for number in wanted for action in evidence.actions(log, PLAY, number)]

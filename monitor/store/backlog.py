@@ -110,6 +110,14 @@ def _is_old(started: float) -> str:
     return f"(at < {started - _OLD_AFTER_S} AND queued_at < {started + _OLD_AFTER_S})"
 
 
+def between(log: Log, since: float, until: float, channel: str | None) -> list[int]:
+    """What any job has still to transcribe from a period."""
+    query = (
+        "SELECT transmission FROM backlog WHERE at >= ? AND at < ? AND channel = coalesce(?, channel) COLLATE NOCASE"
+    )
+    return [number for (number,) in log.db.execute(query, (since, until, channel))]
+
+
 def take(log: Log, number: int) -> bool:
     """Remove a transmission from the backlog. False if another program got there first."""
     with log.writing() as db:

@@ -82,6 +82,16 @@ def transmissions_near(log: Log, at: float, within_s: float) -> list[Transmissio
     return [found for (number,) in rows.fetchall() if (found := transmission(log, number))]
 
 
+def saved_count(log: Log) -> int:
+    """Rows are never removed, so the last number is the count, without a scan."""
+    return int(log.db.execute("SELECT coalesce(max(id), 0) FROM transmissions").fetchone()[0])
+
+
+def without_duration(log: Log, since: float, until: float) -> set[int]:
+    query = "SELECT id FROM transmissions WHERE at >= ? AND at < ? AND NOT json_extract(body, '$.duration_known')"
+    return {number for (number,) in log.db.execute(query, (since, until))}
+
+
 def add_clip(log: Log, number: int, sound: Clip) -> None:
     with log.writing() as db:
         duration_s = float(sound.duration_s)
@@ -140,6 +150,17 @@ def actions(log: Log, kind: str, target: object | None = None) -> Iterator[Actio
         yield replace(from_json(Action, body), id=number)
 
 
+def latest_actions(log: Log, kinds: tuple[str, str], limit: int) -> list[Action]:
+    """The last actions of either kind, oldest first. A negative `limit` is none."""
+    rows = log.db.execute("SELECT id, body FROM actions WHERE kind IN (?, ?) ORDER BY id DESC LIMIT ?", (*kinds, limit))
+    return [replace(from_json(Action, body), id=number) for number, body in reversed(rows.fetchall())]
+
+
+def highest_target(log: Log, kind: str) -> int:
+    query = "SELECT coalesce(max(CAST(target AS INTEGER)), 0) FROM actions WHERE kind = ?"
+    return int(log.db.execute(query, (kind,)).fetchone()[0])
+
+
 def add_correction(log: Log, number: int, change: Correction) -> None:
     add_action(log, change.by, "correct", number, to_dict(change))
 
@@ -180,11 +201,19 @@ def profile(log: Log, number: int) -> InForce:
     return InForce(digest, Profile.model_validate_json(body))
 
 
+def profile_number(log: Log, transmission: int) -> int | None:
+    """The stored profile that judged a transmission, if the log still has it."""
+    query = (
+        "SELECT (SELECT id FROM profiles WHERE id = profile) FROM records"
+        " WHERE type = 'transmission' AND key = ? ORDER BY id LIMIT 1"
+    )
+    row = log.db.execute(query, (str(transmission),)).fetchone()
+    return row[0] if row else None
+
+
 def profile_in_force(log: Log, transmission: int | None = None) -> InForce | None:
     """The profile that judged a transmission, or with none given the one used last."""
-    if transmission is None:
-        row = log.db.execute("SELECT profile FROM steps ORDER BY id DESC LIMIT 1").fetchone()
-    else:
-        query = "SELECT profile FROM records WHERE type = 'transmission' AND key = ? ORDER BY id LIMIT 1"
-        row = log.db.execute(query, (str(transmission),)).fetchone()
+    if transmission is not None:
+        return profile(log, number) if (number := profile_number(log, transmission)) else None
+    row = log.db.execute("SELECT profile FROM steps ORDER BY id DESC LIMIT 1").fetchone()
     return profile(log, row[0]) if row else None

@@ -103,6 +103,21 @@ def units(log: Log) -> list[str]:
     return [name for (name,) in log.db.execute("SELECT name FROM units")]
 
 
+def mentioned_units(log: Log) -> list[str]:
+    return [unit for (unit,) in log.db.execute("SELECT DISTINCT unit FROM mentions")]
+
+
+def mentioned_unit(log: Log, name: str) -> str | None:
+    """The log's spelling of a unit that was named on the air."""
+    row = log.db.execute("SELECT unit FROM mentions WHERE unit = ? LIMIT 1", (name,)).fetchone()
+    return str(row[0]) if row else None
+
+
+def departments(log: Log) -> list[str]:
+    query = "SELECT DISTINCT json_extract(body, '$.department') FROM records WHERE current AND type = 'transmission'"
+    return [name for (name,) in log.db.execute(query) if name]
+
+
 def heard_live(log: Log, record: Record) -> bool:
     """Whether a record belongs to the live board, even if a correction made it."""
     query = (

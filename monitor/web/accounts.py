@@ -11,7 +11,7 @@ from argon2.exceptions import InvalidHashError, VerificationError
 
 from models.errors import WatchdeskError
 from models.saved_text import storable
-from monitor.store import evidence
+from monitor.store import credentials, evidence
 from monitor.store.log import Log
 from monitor.web.people import LOCAL, ROLES, Person, Role
 
@@ -43,14 +43,14 @@ class Accounts:
         self._log, self._by = log, by
 
     def exist(self) -> bool:
-        return self._log.db.execute("SELECT 1 FROM accounts LIMIT 1").fetchone() is not None
+        return bool(self.people())
 
     def people(self) -> list[Person]:
-        return [Person(*row) for row in self._log.db.execute("SELECT name, role FROM accounts ORDER BY key")]
+        return [Person(*row) for row in credentials.accounts(self._log)]
 
     def person(self, name: str) -> Person | None:
-        row = self._log.db.execute("SELECT name, role FROM accounts WHERE key = ?", (key_of(name),)).fetchone()
-        return Person(*row) if row else None
+        row = credentials.account(self._log, key_of(name))
+        return Person(row[0], row[1]) if row else None
 
     def existing(self, name: str) -> Person:
         if person := self.person(name):
@@ -65,31 +65,30 @@ class Accounts:
 
     def add(self, name: str, role: Role, password: str) -> None:
         hashed = _hashed(password)
-        with self._log.writing() as db:
+        with self._log.writing():
             name = self.unused(name)
-            db.execute("INSERT INTO accounts VALUES (?, ?, ?, ?)", (key_of(name), name, role, hashed))
+            credentials.add_account(self._log, key_of(name), name, role, hashed)
             self._note(name, "added", role=role)
 
     def set_password(self, name: str, password: str) -> None:
         hashed = _hashed(password)
-        with self._log.writing() as db:
+        with self._log.writing():
             self._note(self.existing(name).name, "password")
-            db.execute("UPDATE accounts SET password = ? WHERE key = ?", (hashed, key_of(name)))
-            db.execute("DELETE FROM sessions WHERE account = ?", (key_of(name),))
+            credentials.set_password(self._log, key_of(name), hashed)
 
     def set_role(self, name: str, role: Role) -> None:
-        with self._log.writing() as db:
+        with self._log.writing():
             self._note(self.existing(name).name, "role", role=role)
-            db.execute("UPDATE accounts SET role = ? WHERE key = ?", (role, key_of(name)))
+            credentials.set_role(self._log, key_of(name), role)
 
     def remove(self, name: str) -> None:
-        with self._log.writing() as db:
+        with self._log.writing():
             self._note(self.existing(name).name, "removed")
-            db.execute("DELETE FROM accounts WHERE key = ?", (key_of(name),))
+            credentials.remove_account(self._log, key_of(name))
 
     def password_hash(self, name: str) -> str | None:
-        row = self._log.db.execute("SELECT password FROM accounts WHERE key = ?", (key_of(name),)).fetchone()
-        return str(row[0]) if row else None
+        row = credentials.account(self._log, key_of(name))
+        return str(row[2]) if row else None
 
     def check(self, name: str, password: str) -> Person | None:
         """The person, if that is their password. An unknown name takes as long as a wrong password."""
@@ -100,27 +99,24 @@ class Accounts:
         return self.person(name)
 
     def tokens(self) -> list[Person]:
-        rows = self._log.db.execute("SELECT name, role, writes FROM api_tokens ORDER BY key")
-        return [Person(name, role, bool(writes)) for name, role, writes in rows]
+        return [Person(name, role, bool(writes)) for name, role, writes in credentials.tokens(self._log)]
 
     def add_token(self, name: str, role: Role, *, writes: bool = False) -> str:
         name, secret = checked_name(name), f"wd_{secrets.token_urlsafe(32)}"
-        with self._log.writing() as db:
-            row = (key_of(name), name, role, writes, fingerprint(secret))
-            if not db.execute("INSERT OR IGNORE INTO api_tokens VALUES (?, ?, ?, ?, ?)", row).rowcount:
+        with self._log.writing():
+            if not credentials.add_token(self._log, key_of(name), name, role, writes, fingerprint(secret)):
                 raise WatchdeskError(f"There is a token {name!r} already. Revoke it first, or choose another name.")
             self._note(name, "token added", role=role, writes=writes)
         return secret
 
     def revoke_token(self, name: str) -> None:
-        with self._log.writing() as db:
-            if not db.execute("DELETE FROM api_tokens WHERE key = ?", (key_of(name),)).rowcount:
+        with self._log.writing():
+            if not credentials.remove_token(self._log, key_of(name)):
                 raise WatchdeskError(f"There is no token {name!r}. `watchdesk account list` shows them.")
             self._note(_tidy(name), "token revoked")
 
     def bearer(self, secret: str) -> Person | None:
-        query = "SELECT name, role, writes FROM api_tokens WHERE sha256 = ?"
-        row = self._log.db.execute(query, (fingerprint(secret),)).fetchone()
+        row = credentials.token(self._log, fingerprint(secret))
         return Person(f"{row[0]} (token)", row[1], bool(row[2])) if row else None
 
     def _note(self, name: str, change: str, **detail: object) -> None:

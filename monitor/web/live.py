@@ -84,7 +84,7 @@ async def push(socket: WebSocket, station: Here, screen: str = "", subject: str 
     feed = RegionFeed(socket, screen, subject)
     hung_up = asyncio.create_task(socket.receive())  # a page sends nothing else
     try:
-        with station.pulse.following() as wait, suppress(WebSocketDisconnect, SignedOut):
+        with station.changes.following() as wait, suppress(WebSocketDisconnect, SignedOut):
             while not station.stopping.is_set():
                 async for update in iterate_in_threadpool(feed.updates()):
                     if hung_up.done():

@@ -55,7 +55,7 @@ def incidents_page(
 ) -> Response:
     typed = {"since": since, "until": until}
     where = selection(station, since=since, until=until)
-    found = station.catalogue.find(IncidentRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
+    found = station.search_index.find(IncidentRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
     return render(request, "incidents.html", rows=found[:PAGE], typed=typed, paging=paging(typed, offset, len(found)))
 
 
@@ -74,7 +74,7 @@ def search_page(
     found, problem = [], None
     try:
         where = selection(station, words=words, unit=unit, channel=channel, since=since, until=until)
-        found = station.catalogue.find(TransmissionRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
+        found = station.search_index.find(TransmissionRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
     except WatchdeskError as error:
         problem = str(error)
     return render(

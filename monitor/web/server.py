@@ -68,8 +68,8 @@ class Console:
         self.port: int = self._socket.getsockname()[1]
         self.url = url_of(settings, self.port)
         self._thread = threading.Thread(target=self._server.run, args=([self._socket],), name="console", daemon=True)
-        self._cataloguer = threading.Thread(
-            target=self.station.catalogue.follow, args=(self.station.stopping,), name="catalogue", daemon=True
+        self._indexer = threading.Thread(
+            target=self.station.search_index.follow, args=(self.station.stopping,), name="search index", daemon=True
         )
 
     def start(self) -> None:
@@ -82,19 +82,19 @@ class Console:
             if not self._thread.is_alive():
                 self.stop()
                 raise WatchdeskError(f"The console could not start on {self.url}. See the error above.")
-        self._cataloguer.start()
+        self._indexer.start()
 
     def stop(self) -> None:
         self.station.stopping.set()
-        self.station.pulse.beat()
+        self.station.changes.beat()
         self._server.should_exit = True
         if self._thread.is_alive():
             self._thread.join(_GRACE_S + 2)
         if not self._thread.is_alive():
             self._socket.close()
         self.station.writer.stop(_GRACE_S)
-        if self._cataloguer.is_alive():
-            self._cataloguer.join(_GRACE_S)
+        if self._indexer.is_alive():
+            self._indexer.join(_GRACE_S)
 
     def __enter__(self) -> Self:
         self.start()

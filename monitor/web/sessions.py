@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from monitor.store import credentials
 from monitor.store.log import Log
 from monitor.web.accounts import Accounts, fingerprint, key_of
 from monitor.web.background_writer import BackgroundWriter
@@ -33,9 +34,7 @@ class Sessions:
         secret, at = secrets.token_urlsafe(32), self._clock()
         digest = fingerprint(secret)
         try:
-            with self._log.writing() as db:
-                db.execute("DELETE FROM sessions WHERE used_at < ?", (at - 7 * IDLE_LIMIT_S,))
-                db.execute("INSERT INTO sessions VALUES (?, ?, ?)", (digest, key_of(person.name), at))
+            credentials.add_session(self._log, digest, key_of(person.name), at, forget_before=at - 7 * IDLE_LIMIT_S)
         except sqlite3.OperationalError:
             self._unsaved[digest] = person.name, self._accounts.password_hash(person.name)
             self._used_at[digest] = at
@@ -43,7 +42,7 @@ class Sessions:
 
     def person(self, secret: str) -> Person | None:
         digest, at = fingerprint(secret), self._clock()
-        row = self._log.db.execute("SELECT account, used_at FROM sessions WHERE sha256 = ?", (digest,)).fetchone()
+        row = credentials.session(self._log, digest)
         if unsaved := self._unsaved.get(digest):
             name, password = unsaved
             row = (name, 0.0) if self._accounts.password_hash(name) == password else None
@@ -54,7 +53,7 @@ class Sessions:
             return None
         if idle_s > _RENEW_AFTER_S:
             self._used_at[digest] = at
-            self._writer.write(lambda: self._write("UPDATE sessions SET used_at = ? WHERE sha256 = ?", at, digest))
+            self._writer.write(lambda: credentials.renew_session(self._log, digest, at))
         return self._accounts.person(row[0])
 
     def end(self, secret: str) -> None:
@@ -62,11 +61,7 @@ class Sessions:
         if self.person(secret):
             self._ended.add(digest)
             with suppress(sqlite3.OperationalError):
-                self._write("DELETE FROM sessions WHERE sha256 = ?", digest)
-
-    def _write(self, statement: str, *values: object) -> None:
-        with self._log.writing() as db:
-            db.execute(statement, values)
+                credentials.remove_session(self._log, digest)
 
 
 class Attempts:

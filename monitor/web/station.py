@@ -8,12 +8,12 @@ from models.health import Health
 from models.times import now
 from monitor.config.file import Setup
 from monitor.store.journal.journal import Journal
+from monitor.store.search_index import SearchIndex
 from monitor.web.accounts import Accounts
 from monitor.web.acknowledgements import Acknowledgements
 from monitor.web.background_writer import BackgroundWriter
 from monitor.web.change_signal import ChangeSignal
 from monitor.web.plays import Plays
-from monitor.web.search_index import SearchIndex
 from monitor.web.sessions import Attempts, Sessions
 
 
@@ -21,17 +21,17 @@ class Station:
     def __init__(self, setup: Setup, journal: Journal, health: Callable[[], Health] | None = None) -> None:
         self.setup, self.journal, self.log, self.profile = setup, journal, journal.log, journal.profile
         self.zone = setup.zone
-        self.pulse = ChangeSignal()
-        self.acknowledgements = Acknowledgements(journal, self.pulse.beat)
+        self.changes = ChangeSignal()
+        self.acknowledgements = Acknowledgements(journal, self.changes.beat)
         self.writer = BackgroundWriter(self.acknowledgements.retry)
         self.plays = Plays(self.log, self.writer)
-        self.catalogue = SearchIndex(self.log)
+        self.search_index = SearchIndex(self.log)
         self.accounts = Accounts(self.log)
         self.sessions = Sessions(self.log, self.writer)
         self.attempts = Attempts()
         self.stopping = threading.Event()
         self._health = health
-        journal.subscribe(lambda _: self.pulse.beat())
+        journal.subscribe(lambda _: self.changes.beat())
 
     def now(self) -> datetime:
         return now(self.zone)

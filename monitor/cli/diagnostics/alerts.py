@@ -11,11 +11,11 @@ from models.errors import WatchdeskError
 from models.names import UPLOAD
 from models.times import CLOCK, now
 from monitor.cli.diagnostics.check import Check
-from monitor.cli.diagnostics.computer import ask_log
 from monitor.config.file import Setup
 from monitor.config.notify import ReceiverSettings
 from monitor.desk.labels import counted
 from monitor.notify import message
+from monitor.store import inspection
 from recordings.lists import load_names
 
 _OVERDUE_S = 60
@@ -50,9 +50,8 @@ def _check_receiver(setup: Setup, send: bool, settings: ReceiverSettings) -> Che
 
 
 def _overdue(setup: Setup, receiver: str) -> int:
-    query = "SELECT count(*) FROM outbox WHERE receiver = ? AND outcome IS NULL AND resend = 0 AND due_at < ?"
     with suppress(sqlite3.Error, OSError):  # the log's own check names that
-        return sum(row[0] for row in ask_log(setup, query, receiver, CLOCK.seconds() - _OVERDUE_S))
+        return inspection.undelivered(setup.data, receiver, CLOCK.seconds() - _OVERDUE_S)
     return 0
 
 
@@ -76,7 +75,7 @@ def _check_names(setup: Setup, sources: list[str]) -> Iterator[Check]:
     with suppress(WatchdeskError, sqlite3.Error, OSError):  # their own checks name these
         for listed in (*(channel.talkgroups for channel in config.channels), config.upload.talkgroups):
             known += load_names(listed, None).talkgroups.values()
-        known += [name for (name,) in ask_log(setup, "SELECT name FROM channels")]
+        known += inspection.channels(setup.data)
     folded = {name.casefold() for name in known}
     for receiver in config.notify.receivers if sources else ():
         if unknown := [name for name in receiver.channels if name.casefold() not in folded]:
@@ -104,7 +103,7 @@ def _check_links(setup: Setup, *, open_it: bool) -> Iterator[Check]:
         if is_loopback(urlsplit(link).hostname or ""):
             said = "Links to clips will open only on this computer."
             yield Check("alerts", "warning", f"{said} Set `link_base` under [notify] to the console's address.")
-        elif setup.config.console.port is not None and not ask_log(setup, "SELECT 1 FROM accounts LIMIT 1"):
+        elif setup.config.console.port is not None and not inspection.has_accounts(setup.data):
             said = "Links to clips need a sign-in, and there is no account."
             yield Check("alerts", "warning", f"{said} Run `watchdesk account add NAME --role supervisor`.")
     if open_it:

@@ -6,26 +6,17 @@ import sqlite3
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 
 from models.times import from_epoch, now
 from monitor.cli.diagnostics.check import Check
 from monitor.config.file import Setup
 from monitor.desk.labels import counted
 from monitor.pipeline.live.housekeeping import CLOCK_STEP_S, LOW_DISK_BYTES
-from monitor.store.custody.verification import open_read_only
-from monitor.store.log import DATABASE_NAME
+from monitor.store import inspection
 
 _TIGHT_BYTES = 2 * 10**9
 _UNSYNCHRONISED = 5  # adjtimex's TIME_ERROR
-
-
-def ask_log(setup: Setup, query: str, *values: object) -> list[sqlite3.Row]:
-    """Rows from the log, or none if there is no log yet. The doctor neither makes nor migrates one."""
-    if not (setup.data / DATABASE_NAME).exists():
-        return []
-    with closing(open_read_only(setup.data / DATABASE_NAME)) as db:
-        return db.execute(query, values).fetchall()
 
 
 def check_disk(setup: Setup) -> Iterator[Check]:
@@ -48,14 +39,14 @@ def check_disk(setup: Setup) -> Iterator[Check]:
 
 def check_log(setup: Setup) -> Iterator[Check]:
     try:
-        rows = ask_log(setup, "SELECT (SELECT coalesce(max(id), 0) FROM transmissions), (SELECT count(*) FROM backlog)")
+        counts = inspection.saved_and_waiting(setup.data)
     except sqlite3.Error as error:
         yield Check("log", "failed", f"The log cannot be read: {error}. Restore a backup, or give another --data.")
         return
-    if not rows:
+    if not counts:
         yield Check("log", "ok", "There is none yet. `listen` or `process` will start one.")
         return
-    saved, waiting = rows[0]
+    saved, waiting = counts
     yield Check("log", "ok", counted(saved, "transmission") + f", {waiting} not yet transcribed" * bool(waiting) + ".")
 
 
@@ -64,9 +55,7 @@ def check_clock(setup: Setup) -> Iterator[Check]:
     said = f"It reads {time:%Y-%m-%d %H:%M:%S} ({time.tzname()})"
     latest = None
     with suppress(sqlite3.Error, OSError):  # the log's own check names that
-        # Only what this computer's clock stamped: a recording may bear any time.
-        rows = ask_log(setup, "SELECT max(at) FROM records WHERE type = 'source' AND current")
-        latest = rows[0][0] if rows else None
+        latest = inspection.last_run_at(setup.data)
     if latest and latest - time.timestamp() > CLOCK_STEP_S:
         last = from_epoch(latest, setup.zone)
         yield Check("clock", "failed", f"{said}, but Watchdesk has run at {last:%Y-%m-%d %H:%M:%S}. Check the clock.")

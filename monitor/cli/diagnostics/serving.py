@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from monitor.cli.diagnostics.check import Check
-from monitor.cli.diagnostics.computer import ask_log
 from monitor.config.file import Setup
+from monitor.store import inspection
 from recordings.lists import load_names
 
 _SHORTEST_KEY = 16
@@ -17,7 +17,7 @@ def check_console(setup: Setup, *, listening: bool) -> Iterator[Check]:
     from monitor.web.guard import is_private
     from monitor.web.server import bind, tls_context
 
-    if not is_private(settings) and not ask_log(setup, "SELECT 1 FROM accounts LIMIT 1"):
+    if not is_private(settings) and not inspection.has_accounts(setup.data):
         remedy = "Run `watchdesk account add NAME --role supervisor`."
         yield Check("console", "failed", f"It needs an account before it serves other computers. {remedy}")
         return

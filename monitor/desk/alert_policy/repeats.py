@@ -26,14 +26,14 @@ _SAID_OF_ANY_MAYDAY = frozenset(("peril_trapped", "peril_down"))
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class Judged:
     """An alarm with its whole reason, and the emergency that it is about. None means that it is news."""
 
     alarm: Alarm
     about: Emergency | None = None
 
 
-def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency]) -> list[Verdict]:
+def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency]) -> list[Judged]:
     """Set one transmission's emergency alarms against the current emergencies, which come newest first."""
     known = [
         emergency
@@ -50,7 +50,7 @@ def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency])
         return [verdict if verdict.about else _only_its_end(verdict.alarm) for verdict in verdicts]
     # Beside a new call, "copy the Mayday" is still about the old one. Any other words are part of the new.
     return [
-        verdict if verdict.alarm.refers_back or not verdict.about else Verdict(alarm)
+        verdict if verdict.alarm.refers_back or not verdict.about else Judged(alarm)
         for verdict, alarm in zip(verdicts, alarms, strict=True)
     ]
 
@@ -87,12 +87,12 @@ def _meanings(turn: Turn, cues: list[Cue], lists: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys(meanings))
 
 
-def _only_its_end(alarm: Alarm) -> Verdict:
+def _only_its_end(alarm: Alarm) -> Judged:
     reason = "The end of an emergency was announced, and its start was not heard here."
-    return Verdict(replace(alarm, level="possible", reason=reason))
+    return Judged(replace(alarm, level="possible", reason=reason))
 
 
-def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: bool) -> Verdict:
+def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: bool) -> Judged:
     candidates = [emergency for emergency in known if _could_be_about(turn, alarm, emergency)]
     if counted := _already_counted(turn, alarm, candidates):
         return _repeat(alarm, counted, "it counts the calls that are already known")
@@ -104,12 +104,12 @@ def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: 
                 return _repeat(alarm, emergency, tie)
             difference = news
             break
-    return Verdict(replace(alarm, reason=f"{alarm.reason} It is no repeat: {difference}.") if difference else alarm)
+    return Judged(replace(alarm, reason=f"{alarm.reason} It is no repeat: {difference}.") if difference else alarm)
 
 
-def _repeat(alarm: Alarm, emergency: Emergency, tie: str) -> Verdict:
+def _repeat(alarm: Alarm, emergency: Emergency, tie: str) -> Judged:
     whose = f"{emergency.record.unit}'s" if emergency.record.unit else "the earlier"
-    return Verdict(replace(alarm, reason=f"{alarm.reason} It is about {whose} emergency: {tie}."), emergency)
+    return Judged(replace(alarm, reason=f"{alarm.reason} It is about {whose} emergency: {tie}."), emergency)
 
 
 def _could_be_about(turn: Turn, alarm: Alarm, emergency: Emergency) -> bool:

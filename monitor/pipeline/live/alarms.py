@@ -40,7 +40,7 @@ class _Unstored:
     given_up: bool = False  # the log is at fault, so everyone has been told all of it
 
 
-class Alarms:
+class AlarmPath:
     """Any thread may call it."""
 
     def __init__(

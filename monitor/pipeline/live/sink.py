@@ -12,7 +12,7 @@ from models.times import now
 from models.traffic import Spot
 from monitor.pipeline.cutter import Cut, Cutter, cut_call
 from monitor.pipeline.intake import Kept
-from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.alarms import AlarmPath
 from monitor.pipeline.live.channels import Channels
 from monitor.pipeline.live.live_backlog import Held, LiveBacklog
 from monitor.pipeline.live.log_writer import LogWriter
@@ -37,7 +37,7 @@ class LiveSink:
         self,
         writer: LogWriter,
         backlog: LiveBacklog,
-        alarms: Alarms,
+        alarms: AlarmPath,
         channels: Channels,
         skew: Skew,
         *,

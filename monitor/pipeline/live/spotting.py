@@ -11,7 +11,7 @@ from functools import partial
 
 from models.audio import RATE, Samples
 from models.traffic import Spot, Transmission
-from monitor.pipeline.live.alarms import Alarms
+from monitor.pipeline.live.alarms import AlarmPath
 from monitor.pipeline.live.live_backlog import LiveBacklog, Name, name_of
 from monitor.pipeline.live.sink import LiveSink
 from monitor.pipeline.live.supervised_recogniser import SupervisedRecogniser
@@ -49,7 +49,9 @@ class _Open:
 
 
 class Spotting:
-    def __init__(self, alarms: Alarms, backlog: LiveBacklog, sink: LiveSink, recogniser: SupervisedRecogniser) -> None:
+    def __init__(
+        self, alarms: AlarmPath, backlog: LiveBacklog, sink: LiveSink, recogniser: SupervisedRecogniser
+    ) -> None:
         self._alarms, self._backlog, self._sink, self._recogniser = alarms, backlog, sink, recogniser
         self._open: dict[str, _Open] = {}  # by key
         self._covered: OrderedDict[Name, float] = OrderedDict()  # seconds checked, with no gap

@@ -19,9 +19,8 @@ def open_case(log: Log, by: str, complaint: Complaint, found: Iterable[int], aro
         "unit": checked_name(complaint.unit),
         "department": checked_name(complaint.department),
     }
-    with log.writing() as db:
-        query = "SELECT coalesce(max(CAST(target AS INTEGER)), 0) + 1 FROM actions WHERE kind = ?"
-        number = db.execute(query, (CASE_ACTION,)).fetchone()[0]
+    with log.writing():
+        number = evidence.highest_target(log, CASE_ACTION) + 1
         _record(log, by, number, "opened", **detail)
         found, around = list(found), list(around)
         if found or around:

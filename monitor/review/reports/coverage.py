@@ -7,7 +7,7 @@ from models.names import SYSTEM
 from models.records import SourceRecord, TransmissionRecord
 from models.times import Time
 from monitor.review.reports.speakers import UNIDENTIFIED, speaker_name
-from monitor.store import queries
+from monitor.store import backlog, evidence, queries
 from monitor.store.log import Log
 from monitor.store.queries import Filter
 
@@ -60,16 +60,12 @@ def is_unreadable(heard: TransmissionRecord) -> bool:
 
 
 def not_transcribed(log: Log, where: Filter) -> list[int]:
-    query = (
-        "SELECT transmission FROM backlog WHERE at >= ? AND at < ? AND channel = coalesce(?, channel) COLLATE NOCASE"
-    )
-    return [number for (number,) in log.db.execute(query, (*_ends(where), where.channel))]
+    return backlog.between(log, *_ends(where), where.channel)
 
 
 def estimated_lengths(log: Log, where: Filter) -> set[int]:
     """Transcript lines that gave no duration."""
-    query = "SELECT id FROM transmissions WHERE at >= ? AND at < ? AND NOT json_extract(body, '$.duration_known')"
-    return {number for (number,) in log.db.execute(query, _ends(where))}
+    return evidence.without_duration(log, *_ends(where))
 
 
 def outages(log: Log, since: datetime | None, until: datetime | None, channel: str | None) -> list[Outage]:

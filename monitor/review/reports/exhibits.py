@@ -143,16 +143,11 @@ class Exhibits:
         return TransmissionRecord.unheard(received, NOT_TRANSCRIBED) if received else None
 
     def _rules(self, number: int) -> InForce | None:
-        query = (
-            "SELECT (SELECT id FROM profiles WHERE id = profile) FROM records"
-            " WHERE type = 'transmission' AND key = ? ORDER BY id LIMIT 1"
-        )
-        row = self._log.db.execute(query, (str(number),)).fetchone()
-        if row is None or row[0] is None:
+        if (stored := evidence.profile_number(self._log, number)) is None:
             return None
-        if row[0] not in self._profiles:
-            self._profiles[row[0]] = evidence.profile(self._log, row[0])
-        return self._profiles[row[0]]
+        if stored not in self._profiles:
+            self._profiles[stored] = evidence.profile(self._log, stored)
+        return self._profiles[stored]
 
     def _clip_state(self, number: int, clip: Clip | None) -> ClipState:
         if clip is None:

@@ -17,12 +17,12 @@ _SUGGESTED = 8
 def unit_named(log: Log, typed: str, *, must_be_heard: bool = True) -> str:
     """The log's spelling of a unit: "engine seven" and "E7" are Engine 7."""
     name = checked_name(typed) or ""
-    if found := _heard_unit(log, name):
+    if found := queries.mentioned_unit(log, name):
         return found
     read, _ = read_unit(log, name)
-    if found := _heard_unit(log, read):
+    if found := queries.mentioned_unit(log, read):
         return found
-    known = [unit for (unit,) in log.db.execute("SELECT DISTINCT unit FROM mentions")]
+    known = queries.mentioned_units(log)
     owned = [unit for unit in known if unit.casefold().endswith(f" {read.casefold()}")]
     if not must_be_heard and not owned:
         return read
@@ -47,8 +47,7 @@ def department_named(log: Log, typed: str, also: Iterable[str] = (), *, must_be_
     rules = evidence.profile_in_force(log)
     known: list[str] = [*(_departments_of(rules.profile) if rules else ()), *also]
     if not any(_plain(department) == _plain(name) for department in known):
-        query = "SELECT DISTINCT json_extract(body, '$.department') FROM records WHERE current AND type = ?"
-        known += [found for (found,) in log.db.execute(query, ("transmission",)) if found]
+        known += queries.departments(log)
     spelt = {_plain(department): department for department in reversed(known)}
     if _plain(name) in spelt:
         return spelt[_plain(name)]
@@ -67,11 +66,6 @@ def channel_named(log: Log, typed: str) -> str:
 
 def squeezed(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def _heard_unit(log: Log, name: str) -> str | None:
-    row = log.db.execute("SELECT unit FROM mentions WHERE unit = ? LIMIT 1", (name,)).fetchone()
-    return str(row[0]) if row else None
 
 
 def _departments_of(profile: Profile) -> list[str]:

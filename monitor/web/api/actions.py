@@ -109,7 +109,7 @@ def reject(station: Here, person: Operator, id: Number) -> Response:
 def dismiss(station: Here, person: Operator, id: str) -> Response:
     reminder = existing(station, ReminderRecord, id)
     evidence.add_action(station.log, person.name, DISMISSED, reminder.id)
-    station.pulse.beat()
+    station.changes.beat()
     return JSONResponse(to_dict(reminder))
 
 

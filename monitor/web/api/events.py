@@ -74,7 +74,7 @@ async def _events(request: Request, position: int, wanted: set[str], follow: boo
             changes = [as_news(station.log, change) for change in versions.changes(station.log, position)]
         return identify(station, request), changes, EventNumbers(station.log), health_of(station)
 
-    with station.pulse.following() as wait:
+    with station.changes.following() as wait:
         while not station.stopping.is_set():
             person, changes, numbers, health = await run_in_threadpool(look)
             if person is None or was_open != station.log.is_open:

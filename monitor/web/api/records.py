@@ -119,7 +119,9 @@ def _page(request: Request, kind: type[Record], where: Filter, page: RecordPage)
         raise HTTPException(422, "These records have no state to choose by. Leave out `state`.")
     station, newest_first = station_of(request), page.order == "newest"
     with station.log.reading():
-        found = station.catalogue.find(kind, where, newest_first=newest_first, limit=page.limit + 1, offset=page.offset)
+        found = station.search_index.find(
+            kind, where, newest_first=newest_first, limit=page.limit + 1, offset=page.offset
+        )
         response = _listed(station, found[: page.limit])
     if len(found) > page.limit:
         following = request.url.include_query_params(offset=page.offset + page.limit)

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 
 from models.health import ChannelHealth, Health
 from models.records import EmergencyRecord
-from monitor.store import outbox, queries
+from monitor.store import evidence, outbox, queries
 from monitor.store.log import Log
 
 _STATES: tuple[str, ...] = get_args(get_type_hints(ChannelHealth)["state"])
@@ -64,9 +64,7 @@ class _Figures(Collector):
         log = self._log
         free = shutil.disk_usage(log.folder).free
         yield GaugeMetricFamily("watchdesk_disk_free_bytes", "Room left for the log and its clips.", free)
-        # Rows are never removed, so the last number is the count, without a scan.
-        (saved,) = log.db.execute("SELECT coalesce(max(id), 0) FROM transmissions").fetchone()
-        yield CounterMetricFamily("watchdesk_transmissions", "Transmissions saved.", saved)
+        yield CounterMetricFamily("watchdesk_transmissions", "Transmissions saved.", evidence.saved_count(log))
         unheeded = queries.count(log, EmergencyRecord, queries.Filter(state="unacknowledged"))
         yield GaugeMetricFamily("watchdesk_emergencies_unacknowledged", "Emergencies no operator touched.", unheeded)
         waiting = GaugeMetricFamily("watchdesk_outbox_waiting", "Messages not yet delivered.", labels=["receiver"])

@@ -58,9 +58,7 @@ def offer(live, text, number, **known):
 
 @settings(max_examples=6)
 @given(st.sampled_from([locked, full, hung]), st.lists(st.sampled_from(PHRASES[3:]), max_size=3), st.integers(0, 3))
-def test_a_mayday_reaches_everyone_while_storage_fails_and_is_logged_once(
-    tmp_path_factory, fault, routine, before
-):
+def test_a_mayday_reaches_everyone_while_storage_fails_and_is_logged_once(tmp_path_factory, fault, routine, before):
     data, texts, start = tmp_path_factory.mktemp("log"), [*routine, MAYDAY], now() - timedelta(seconds=20)
     offers = [(text, number, start + timedelta(seconds=3 * number)) for number, text in enumerate(texts, 1)]
     with closing(Webhook().start()) as hook:

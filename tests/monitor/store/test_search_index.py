@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 
 from models.actions import Correction
 from models.records import IncidentRecord, StatusRecord, TransmissionRecord
-from monitor.store import queries
+from monitor.store import queries, search_index
 from monitor.store.queries import Filter
-from monitor.web import search_index
-from monitor.web.search_index import SearchIndex
+from monitor.store.search_index import SearchIndex
 from tests.monitor.store.test_queries import maybe
 from tests.monitor.web.shift import work
 from tests.traffic import START, Radio
