@@ -26,6 +26,7 @@ class Health:
     listening: bool  # False when a console shows a log that nothing is feeding
     channels: tuple[ChannelHealth, ...] = ()
     faults: tuple[str, ...] = ()  # a full disk, a failed recogniser, a lost broker
+    warnings: tuple[str, ...] = ()  # what it works less well without
     unlogged: tuple[AlertRecord, ...] = ()  # emergencies heard while the log could not be written
     unstored: tuple[EmergencyRecord, ...] = ()  # emergencies on their way to the log, for the console alone
 

@@ -84,6 +84,8 @@ class Profile(Settings):
     """Departments that the centre serves."""
     roster: tuple[str, ...] = ()
     """Units, as the records should spell them."""
+    aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """Units, each with the other names that it goes by on the air."""
     radio_ids: dict[str, str] = Field(default_factory=dict)
     """The unit that carries each radio."""
     streets: tuple[str, ...] = ()

@@ -3,14 +3,15 @@
 An emergency phrase is always reported, with a caveat if need be. Only a listed look-alike takes its words away.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from models.names import ALERT_KINDS, EMERGENCY_KINDS, LEVEL_RANK, AlertKind
 from models.profile import Profile
-from models.reading import Caveat, SpokenAlert
+from models.reading import Caveat, Peril, SpokenAlert, StatusReport
 from models.traffic import Span
-from parsers.caveats import KEYWORDS, caveat_of, is_broken, is_released, spans_two_clauses
+from parsers.caveats import KEYWORDS, caveat_of, is_a_drill, is_broken, is_released, spans_two_clauses
+from parsers.learned.peril_model import find_peril
 from parsers.moods import Moods
 from parsers.patterns import Match
 from parsers.peril import SIGN_LISTS, weigh_signs
@@ -48,6 +49,23 @@ def read_alerts(said: Utterance, matches: Iterable[Match], moods: Moods, in_page
         heard.setdefault("distress", []).append(signs)
     alerts = (_merge(found) for found in heard.values() if found)
     return tuple(sorted(alerts, key=lambda alert: (-LEVEL_RANK[alert.level], ALERT_KINDS.index(alert.kind))))
+
+
+def read_peril(
+    said: Utterance, matches: Iterable[Match], moods: Moods, reports: Sequence[StatusReport], *, paged: bool
+) -> Peril | None:
+    """What the learned model makes of the words. It is not asked about a page, or about names and statuses alone."""
+    spans = [report.span for report in reports]
+    free = (word for word, taken in zip(said.words, said.taken, strict=True) if not taken and not word.number)
+    if paged or sum(not any(Span(word.start, word.end).overlaps(span) for span in spans) for word in free) < 2:
+        return None
+    if (peril := find_peril(said.text)) is None:
+        return None
+    # The agency's own look-alikes overrule it.
+    look_alikes = (said.span(one.start, one.end) for one in matches if one.name == "unless:distress")
+    if any(span.overlaps(peril.span) for span in look_alikes):
+        return None
+    return replace(peril, is_a_drill=is_a_drill(said, moods))
 
 
 def is_a_cry(said: Utterance, alerts: Iterable[SpokenAlert]) -> bool:

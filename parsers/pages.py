@@ -8,6 +8,7 @@ from parsers.hails import Hail
 from parsers.lexicon import Name
 from parsers.moods import Moods
 from parsers.patterns import Match, longest
+from parsers.places import has_house_number
 from parsers.statuses import SaidStatus
 from parsers.utterance import Mention, Utterance
 from parsers.words import Gap
@@ -84,6 +85,8 @@ def _sends(said: Utterance, verb: Match, moods: Moods) -> bool:
         return False  # "we'll head over to"
     if not said.addresses and any(cue.start < verb.start for cue in said.marks.get("condition", ())):
         return False  # "once you're clear I have another one for you"
+    if said.mark_to("asks_nicely", verb.start) and (said.addresses or "call_type" in said.marks):
+        return True  # "can you respond for a fall"
     return moods.before(verb.start) not in ("negated", "question", "plan")
 
 
@@ -254,7 +257,7 @@ class _Stretch:
     def _names_a_house(self) -> bool:
         """Whether the units open the transmission, and a numbered address follows with no sentence between."""
         said, end = self._said, self._list_end()
-        house = next((found for found in self._addresses if said.is_number(found.start) and found.start >= end), None)
+        house = next((found for found in self._addresses if has_house_number(found) and found.start >= end), None)
         if not house or not end or house.start - end > _TO_A_HOUSE:
             return False
         return not any(
@@ -286,7 +289,7 @@ class _Stretch:
             unit = said.mention_to.get(before)
             if unit and unit.is_unit:
                 goes_on = said.runs_on(fact.end) and said.mark_from("link", fact.end)
-                street_only = isinstance(fact, Name) and not said.is_number(fact.start) and before == fact.start
+                street_only = isinstance(fact, Name) and not has_house_number(fact) and before == fact.start
                 if not goes_on and (len(self.units) > 1 or not street_only):
                     return True
             after = said.mention_from.get(fact.end + (said.word(fact.end) == "for"))

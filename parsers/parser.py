@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from models.profile import Profile
 from models.reading import Cue, Reading
-from parsers.alerts import alert_lists, is_a_cry, read_alerts
+from parsers.alerts import alert_lists, is_a_cry, read_alerts, read_peril
 from parsers.hails import mark_time_stamps, read_hail, settle_hail, sounds_like_the_centre
 from parsers.lexicon import Names, Speller
 from parsers.moods import Moods
@@ -74,6 +74,7 @@ class Parser:
             from_centre=page is not None or sounds_like_the_centre(said, hail, reports),
             statuses=tuple(reports),
             alerts=alerts,
+            peril=read_peril(said, alarming, moods, reports, paged=page is not None),
             same_status=() if reports or page else read_same_status(said),
             page=page,
             address=address,

@@ -81,6 +81,12 @@ def is_first_name(text: str, span: Span) -> bool:
     return stands_alone(text, span) or (text[span.start].isupper() and not opens_a_sentence and not surname)
 
 
+def is_part_of_a_name(text: str, span: Span) -> bool:
+    """Whether a word has a capital straight after another that has one, as in Myrtle Beach."""
+    earlier = re.search(r"[^\s.!?] +[A-Z][a-z]+ $", text[max(0, span.start - 30) : span.start])
+    return text[span.start].isupper() and earlier is not None and not text.istitle()
+
+
 def name_beside(text: str, span: Span) -> Span | None:
     """A word with a capital that stands alone just before or after `span`, as in "Wanda, can you"."""
     after = _NAME_AFTER.match(text, span.end)
@@ -159,7 +165,7 @@ def sound_alike(unit: str, other: str) -> bool:
 def _address_parts(address: str) -> tuple[str, list[list[str]]]:
     """The house number, and the words of each street's name."""
     words = address.casefold().split()
-    number = words.pop(0) if len(words) > 1 and words[0].isdecimal() else ""
+    number = words.pop(0) if len(words) > 1 and re.fullmatch(r"[nsew\d]*\d", words[0]) else ""
     streets = [street.split() for street in " ".join(words).split(" and ")]
     compass = ("north", "south", "east", "west")
     return number, [street[1:] if len(street) > 1 and street[0] in compass else street for street in streets if street]

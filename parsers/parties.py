@@ -131,7 +131,9 @@ def _centre(said: Utterance, name: Name, profile: Profile) -> None:
 
 def _is_a_call_type(said: Utterance, start: int, end: int) -> bool:
     """New England calls its centre "Fire Alarm", but "Engine 4, fire alarm, 12 Elm Street" is a page."""
-    if said.word(end - 1) != "alarm" or _follows_a_party(said, start) or said.word(end) in _CONNECTORS:
+    if said.word(end - 1) != "alarm" or said.word(end) in _CONNECTORS:
+        return False
+    if _follows_a_party(said, start) and not (said.addresses and "page_detail" in said.marks):
         return False
     if any(name in said.marks for name in ("speaker", "listener", "go_ahead", "question", "asks_for")):
         return False

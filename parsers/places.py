@@ -1,7 +1,10 @@
 """Addresses, streets and hospitals."""
 
+import re
+from collections import Counter
+
 from parsers.lexicon import Name
-from parsers.numbers import runs
+from parsers.numbers import is_time_of_day, runs
 from parsers.unit_signs import follows_going, is_bound_for
 from parsers.utterance import Utterance
 from parsers.words import Gap, is_contraction
@@ -10,6 +13,9 @@ _LONGEST_NAME = 3
 _IN_FULL = {"st": "Street", "dr": "Drive", "n": "North", "s": "South", "e": "East", "w": "West", "us": "US"}
 _OF_A_ROAD = frozenset(("street", "highway", "street_kind", "place_kind"))
 _BEFORE_A_PLACE = ("to", "at", "from", "leaving", "departing")
+_BEFORE_A_TIME = ("scene", "route", "location", "responding", "available", "clear", "quarters", "arrived", "service")
+_HOUSE_NUMBER = re.compile(r"[NSEW\d]*\d ")
+_BETWEEN_ROADS = ("and", "at", "in")  # a recogniser writes "in" for a quick "and"
 _LEADS_TO_A_PLACE = ("at", "to", "of", "is", "for", "near")
 
 
@@ -46,18 +52,29 @@ def find_places(said: Utterance, numbers_are_units: bool) -> None:
 
 
 def main_address(said: Utterance) -> str | None:
-    """The first address with a house number, or else the first street. A correction replaces it."""
-    chosen = next((found for found in said.addresses if said.is_number(found.start)), None)
-    chosen = chosen or next(iter(said.addresses), None)
+    """Of the addresses with a house number, or else of all, the first that is said most. A correction replaces it."""
+    numbered = [found for found in said.addresses if has_house_number(found)]
+    times_said = Counter(found.value for found in numbered)
+    first = next((found for found in said.addresses if not _is_a_cross_street(said, found)), None)
+    chosen = max(numbered, key=lambda found: times_said[found.value], default=first)
     for found in said.addresses:
         if said.mark_to("correction", found.start):
             chosen = found
     if not chosen:
         return None
-    crossing = said.name_from("address", chosen.end + 1) if said.word(chosen.end) in ("and", "at") else None
-    if crossing and not said.is_number(chosen.start) and not said.is_number(crossing.start):
+    crossing = said.name_from("address", chosen.end + 1) if said.word(chosen.end) in _BETWEEN_ROADS else None
+    if crossing and not has_house_number(chosen) and not has_house_number(crossing):
         return f"{chosen.value} and {crossing.value}"
     return chosen.value
+
+
+def _is_a_cross_street(said: Utterance, address: Name) -> bool:
+    listed = said.name_to("address", address.start - (said.word(address.start - 1) == "and"))
+    return bool(said.mark_to("cross_streets", address.start) or (listed and _is_a_cross_street(said, listed)))
+
+
+def has_house_number(address: Name) -> bool:
+    return _HOUSE_NUMBER.match(address.value) is not None
 
 
 def is_name_word(said: Utterance, at: int) -> bool:
@@ -113,19 +130,45 @@ def _house_number(said: Utterance, end: int) -> tuple[int, str]:
         end -= 2
     elif said.word(end - 1) == "block" or (len(said.word(end - 1)) == 1 and said.gap(end - 1) == Gap.JOINED):
         end -= not said.is_number(end - 1)
-    if (gap := said.gap(end)) == Gap.STOP:
-        return end, ""
+    gap = said.gap(end)
     for start in range(max(0, end - 6), end):
         if not said.is_number(start) or not said.is_free(start, end):
             continue
-        if gap == Gap.COMMA and not (is_bound_for(said, start) or follows_going(said, start)):
+        if gap >= Gap.COMMA and not _is_led_to(said, start, end):
             continue
         if value := next((value for stop, value in runs(said.words, start) if stop == end), ""):
             labelled = said.name_to("numbered", start) and said.runs_on(start)
             if labelled and said.word(start - 1) not in ("out", "address", "alarm"):
                 break
-            return start, value.replace(".", "")
+            return _with_grid_letters(said, start, value.replace(".", ""))
     return end, ""
+
+
+def _is_led_to(said: Utterance, start: int, end: int) -> bool:
+    """Whether a number that a pause parts from a street is a house's: "at 340, North Quarry Road"."""
+    if said.gap(end) == Gap.COMMA and (is_bound_for(said, start) or follows_going(said, start)):
+        return True
+    lead = start - 1 - _is_a_grid_letter(said, start - 1)
+    is_a_time = is_time_of_day("".join(word.text for word in said.words[start:end]).zfill(4)) and (
+        said.words[end - 1].before == ":" or said.word(start)[0] == "0" or said.word(lead - 1) in _BEFORE_A_TIME
+    )
+    return said.word(lead) in ("at", "address") and said.gap(lead + 1) < Gap.STOP and not is_a_time
+
+
+def _is_a_grid_letter(said: Utterance, at: int) -> bool:
+    is_a_point = said.word(at) in ("n", "s", "e", "w") and not is_contraction(said.words[at])
+    return is_a_point and said.is_number(at + 1) and not said.words[at + 1].before and not said.taken[at]
+
+
+def _with_grid_letters(said: Utterance, start: int, number: str) -> tuple[int, str]:
+    """Rural addresses in the Midwest are grid references: N4521, W156 N8480, 27W130."""
+    for _ in range(2):
+        if _is_a_grid_letter(said, start - 1):
+            start, number = start - 1, said.word(start - 1).upper() + number
+            is_joined = said.gap(start) == Gap.JOINED or _is_a_grid_letter(said, start - 2)
+            if said.is_number(start - 1) and is_joined and not said.taken[start - 1]:
+                start, number = start - 1, said.word(start - 1) + number
+    return start, number
 
 
 def _add_address(said: Utterance, start: int, end: int, street: str) -> None:
@@ -156,12 +199,15 @@ def _named_road(said: Utterance, kind: Name) -> None:
         return  # "Park Avenue" is read at "Avenue"
     if said.runs_on(kind.end) and said.name_from("place_kind", kind.end) and said.words[kind.end].capital:
         return
+    is_numbered = said.name_from("highway", kind.start) and said.is_number(kind.end) and said.runs_on(kind.end)
+    if is_numbered and said.name_to("direction", kind.start):
+        return  # "West Highway 14"
     if said.word(kind.start) == "st" and said.runs_on(kind.end) and said.name_from("saint", kind.end):
         return
     start = kind.start
     while kind.start - start < _LONGEST_NAME and (start == kind.start or said.runs_on(start)):
         step = 2 if start > 1 and is_contraction(said.words[start - 1]) else 1
-        if not is_name_word(said, start - step):
+        if not is_name_word(said, start - step) and not _is_named_after_a_number(said, start - step):
             break
         start -= step
     numbered = bool(_house_number(said, start)[1])
@@ -182,6 +228,13 @@ def _named_road(said: Utterance, kind: Name) -> None:
             said.add_place(Name("place", said.written(start, kind.end), start, kind.end))
 
 
+def _is_named_after_a_number(said: Utterance, at: int) -> bool:
+    """Any word may be a street's name between a house number and the rest of it: "12 Roger Williams Avenue"."""
+    is_capitalised = said.is_cased and said.is_free(at, at + 1) and said.words[at].capital
+    is_named = is_capitalised and not said.name_from("preposition", at) and not said.is_number(at)
+    return is_named and said.word(at - 2) in _LEADS_TO_A_PLACE and bool(_house_number(said, at)[1])
+
+
 def _is_department(said: Utterance, start: int, end: int) -> bool:
     department = said.name_to("department", end)
     return department is not None and department.start <= start + 1
@@ -192,8 +245,11 @@ def _road_without_kind(said: Utterance, at: int, numbers_are_units: bool) -> Non
     start = list(runs(said.words, at))[-1][0]
     pointed = bool(said.name_from("direction", start)) and said.runs_on(start + 1) and is_name_word(said, start + 1)
     led = said.word(at - 1) in _LEADS_TO_A_PLACE
-    if not said.runs_on(start) or not said.is_free(at, start + 1) or not _house_number(said, start)[1]:
+    pauses = not said.runs_on(start) and (said.gap(start) == Gap.STOP or said.word(at - 1) != "at")
+    if pauses or not said.is_free(at, start + 1) or not _house_number(said, start)[1]:
         return
+    if said.word(start) == "command":
+        return  # "58 Command" is named after its road
     if not pointed and not (_is_capitalised_name(said, start) and (led or not numbers_are_units)):
         return
     if (
@@ -204,12 +260,14 @@ def _road_without_kind(said: Utterance, at: int, numbers_are_units: bool) -> Non
         return
     if said.word(at - 1) == "10" and said.gap(at) == Gap.JOINED:
         return  # the rest of a ten-code
+    if said.name_to("numbered", at) or said.gap(start) == Gap.JOINED:
+        return  # "grid 42K"
     if said.name_from("department", start) and not led:
         return
     end = start + 1 + pointed
     while end - start < _LONGEST_NAME and said.runs_on(end) and _is_capitalised_name(said, end):
         end += 1
-    if not said.name_from("type", end) or pointed:
+    if not (said.name_from("type", end) and said.runs_on(end)) or pointed:
         _add_address(said, start, end, _spelt(said, start, end))
 
 

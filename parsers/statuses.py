@@ -47,6 +47,7 @@ class SaidStatus:
     end: int
     who: Mention | None
     bare: bool = False
+    let_go: bool = False  # by another's word, which the unit's own replaces
 
 
 class StatusReader:
@@ -70,6 +71,7 @@ class StatusReader:
             if not is_in_a_name(self._said, phrase.match) and not in_destination:
                 self._read_phrase(phrase)
         self._correct(len(self._said.words), None)
+        self._read_groups_sent_back()
         reports = sorted(self._standing.values(), key=lambda found: found.start)
         named = {found.report.status for found in reports if found.who}
         return [found for found in reports if found.who or found.report.status not in named]
@@ -78,6 +80,8 @@ class StatusReader:
         said, match = self._said, phrase.match
         subject = self._subjects.of(match)
         if phrase.strength in ("bare", "expected") and not self._bare.stands(phrase, subject):
+            return
+        if said.mark_from("lets_go", match.start) and not self._is_let_go(match, subject):
             return
         self._subjects.remember(match, subject)
         movement = settle(said, match, phrase.status, carries_patients=True)
@@ -100,6 +104,25 @@ class StatusReader:
         self._latest = found
         for report in found:
             self._keep(report, phrase)
+
+    def _is_let_go(self, phrase: Match, subject: Subject) -> bool:
+        """Whether "can return" is said of a named unit, and of nothing else: not "you can cancel the engine"."""
+        said, end = self._said, phrase.end
+        ends = not said.runs_on(end) or said.any_mark_from(("after_release", "acknowledges", "time_stamp"), end)
+        if not ends and not said.is_punctuated and (unit := said.mention_from.get(end)):
+            ends = unit.party in [one.party for one in subject.parties] or said.mark_from("acknowledges", unit.end)
+        to_the_centre = subject.listener and self._hail.called is not None and subject.parties == [self._hail.caller]
+        return bool(ends) and subject.named and bool(subject.parties) and not to_the_centre
+
+    def _read_groups_sent_back(self) -> None:
+        said = self._said
+        for verb in said.marks.get("sends_back", ()):
+            group = said.mention_from.get(verb.end) if said.runs_on(verb.end) else None
+            is_whole = group and group.party.kind == "all" and not said.mark_from("some_of_them", group.start)
+            if is_whole and group and self._moods.of(verb.start, group.end) in ("stated", "order"):
+                status: Status = "returning" if said.word(verb.start) in ("return", "send", "turn") else "available"
+                found = self._report(Phrase(verb, status, "sure", ()), Subject(verb.start), group)
+                self._standing.setdefault(_key(found), found)
 
     def _report(self, phrase: Phrase, subject: Subject, who: Mention | None) -> SaidStatus:
         said = self._said
@@ -125,7 +148,8 @@ class StatusReader:
             after=tuple(pair for pair in after + movement.after if carries_patients or pair[1] != "transporting"),
             only_after=only_after,
         )
-        return SaidStatus(report, subject.start, movement.end, who, bare=phrase.strength == "bare")
+        let_go = said.mark_from("lets_go", phrase.match.start) is not None
+        return SaidStatus(report, subject.start, movement.end, who, phrase.strength == "bare", let_go)
 
     def _if_it_fits(self, phrase: Phrase, subject: Subject, who: Mention) -> SaidStatus:
         """A unit that may only be listening responds too, unless it is at work. An officer must have been sent."""
@@ -166,6 +190,8 @@ class StatusReader:
         first = subject.parties[0] if subject.parties else None
         if first and subject.named and said.runs_on(first.start) and said.mark_to("orders_unit", first.start):
             return "order"
+        if said.word(subject.start) in ("us", "me") and said.mark_to("orders_unit", subject.start):
+            return "order"  # "meet us at the scene"
         if first and first.party.kind == "department" and first.start and status == "on_scene":
             return "hearsay"
         if (
@@ -205,7 +231,7 @@ class StatusReader:
     def _keep(self, found: SaidStatus, phrase: Phrase) -> None:
         key = _key(found)
         earlier = self._standing.get(key)
-        if earlier:
+        if earlier and (not earlier.let_go or found.report.only_after):
             old, new = earlier.report, found.report
             if new.only_after and not old.only_after:
                 return

@@ -51,20 +51,29 @@ class Subjects:
         self._last = (phrase, subject)
 
     def of(self, phrase: Match) -> Subject:
-        said = self._said
+        """The first way of naming a subject that fits the words decides."""
         subject = Subject(phrase.start)
-        pronoun = self._walk_back(subject)
-        at = subject.start
-        before = said.mention_to.get(at)
-        if before and before.start in self._lists.used:
-            before = None
-        if before and not subject.verb and self._lists.is_object(before) and self._latest[at] is not before:
-            before = None
-        if pronoun:
-            subject.named = True
-            subject.parties = self._spoken_to(at) if subject.listener else self._speaking(at)
-            subject.parties = subject.parties or self._named_after(phrase)
-        elif before and before.party.kind in ("unit", "all", "department"):
+        has_pronoun = self._walk_back(subject)
+        ways = (self._by_name, self._by_promise, self._by_earlier_words, self._by_new_clause)
+        if has_pronoun:
+            self._by_pronoun(phrase, subject)
+        elif not any(way(phrase, subject) for way in ways):
+            subject.mood = "hearsay"
+        says_both = any(self._said.word(at) == "both" for at in range(subject.start, phrase.start))
+        latest = self._latest[subject.start]
+        if says_both and latest and latest.is_unit and len(both := self._list_ending(latest)) > len(subject.parties):
+            subject.parties = both
+            if subject.mood in ("stated", "hearsay") and len(both) == 2:
+                subject.mood, subject.named = "stated", True
+        return subject
+
+    def _by_pronoun(self, phrase: Match, subject: Subject) -> None:
+        meant = self._spoken_to(subject.start) if subject.listener else self._speaking(subject.start)
+        subject.parties, subject.named = meant or self._named_after(phrase), True
+
+    def _by_name(self, phrase: Match, subject: Subject) -> bool:
+        said, at, before = self._said, subject.start, self._named_before(subject)
+        if before and before.party.kind in ("unit", "all", "department"):
             if said.gap(at) == Gap.STOP and self._has_status(before) and (after := self._named_after(phrase)):
                 subject.parties = after
             else:
@@ -76,25 +85,48 @@ class Subjects:
             subject.mood = "hearsay"  # "command is on scene"
         elif unit := self._before_misheard_link(phrase):
             subject.parties, subject.start = [unit], unit.start
-        elif self._last and self._last[0].end == at and said.gap(at) < Gap.STOP:
+        else:
+            return False
+        return True
+
+    def _by_promise(self, phrase: Match, subject: Subject) -> bool:
+        """ "Mark these units unavailable. Medic 3, Medic 9"."""
+        promise = self._said.mark_to("these_units", subject.start)
+        if promise and (units := self._named_after(phrase)):
+            subject.parties, subject.start, subject.named = units, promise.start, True
+        return subject.named
+
+    def _by_earlier_words(self, phrase: Match, subject: Subject) -> bool:
+        at = subject.start
+        if self._last and self._last[0].end == at and self._said.gap(at) < Gap.STOP:
             self._inherit(subject, self._last[1])
         elif speakers := self._carrying_on(at, phrase):
             subject.parties, subject.named = speakers, True
         elif subject.verb and (unit := self._before_its_place(at)):
             subject.parties, subject.start, subject.named = [unit], unit.start, True
-        elif before or self._opens_a_clause(at, subject):
+        else:
+            return False
+        return True
+
+    def _by_new_clause(self, phrase: Match, subject: Subject) -> bool:
+        at = subject.start
+        if self._named_before(subject) or self._opens_a_clause(at, subject):
             after = self._named_after(phrase)
-            subject.named = bool(after)
-            subject.parties = after or self._speaking(at)
-            if said.gap(at) == Gap.COMMA and not after:
+            subject.parties, subject.named = after or self._speaking(at), bool(after)
+            if self._said.gap(at) == Gap.COMMA and not after:
                 subject.mood = self._mood_carried_to(at)
         elif self._is_stray_word(at, subject):
             subject.parties = self._named_after(phrase) or self._speaking(at)
         else:
-            subject.mood = "hearsay"
-        if said.word(phrase.start - 1) == "both" and (latest := self._latest[at]) and latest.is_unit:
-            subject.parties = self._list_ending(latest)
-        return subject
+            return False
+        return True
+
+    def _named_before(self, subject: Subject) -> Mention | None:
+        before = self._said.mention_to.get(subject.start)
+        if not before or before.start in self._lists.used:
+            return None
+        is_an_object = not subject.verb and self._lists.is_object(before) and self._latest[subject.start] is not before
+        return None if is_an_object else before
 
     def _walk_back(self, subject: Subject) -> bool:
         """Step back over "is now", "will be" and the like. True if they end at "we" or "you"."""

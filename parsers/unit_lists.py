@@ -37,7 +37,8 @@ class UnitLists:
             if not earlier or not earlier.is_unit or earlier.start in self.used:
                 break
             stopped = said.gap(start) == Gap.STOP and not (plural and _wants_more(said, units))
-            if not joiner and (stopped or self.is_object(earlier) or (hail.worded and earlier.end == hail.end)):
+            ends_the_hail = hail.worded and earlier.end == hail.end and said.is_number(earlier.end - 1)
+            if not joiner and (stopped or self.is_object(earlier) or ends_the_hail):
                 break
             just_told = told[1] if told and told[0] == earlier.start and not joiner else []
             if any(unit.party.name == earlier.party.name for unit in just_told):

@@ -1,10 +1,12 @@
 """Signs in the words around a number that it is a unit's, or is something else."""
 
+from parsers.numbers import is_time_of_day
 from parsers.utterance import Utterance
 from parsers.words import Gap
 
 MOST_DIGITS = 5
 _MOST_LINKS = 6
+_LONGEST_OPENING = 24
 _GOES = ("respond", "responds", "responding", "response", "route", "dispatched")
 
 
@@ -84,6 +86,26 @@ def is_in_hail(said: Utterance, start: int, end: int) -> bool:
     if said.word(start - 1) == "from" and 1 < start <= 3 and not said.runs_on(end):
         return not any(is_common(said, at) or said.is_number(at) for at in range(start - 1))  # "Riverton from 34"
     return not start and said.word(after) == "command"
+
+
+def opens_a_message(said: Utterance, start: int, end: int) -> bool:
+    """Whether only other units come before the number, and a page, another unit or words to a listener follow it."""
+    at = 0
+    while at < start <= _LONGEST_OPENING:
+        if lead := said.mention_from.get(at) or said.any_mark_from(("opener", "station", "acknowledges"), at):
+            at = lead.end
+        elif (said.is_number(at) and not said.taken[at] and said.gap(at + 1) > Gap.SPACE) or said.word(at + 1) == "and":
+            at += 1
+        else:
+            return False
+    if at != start or said.words[end - 1].before == ":":
+        return False
+    following = said.mention_from.get(end)
+    if following and following.is_unit:
+        return not start and (not is_time_of_day(said.word(start)) or not following.type)
+    if said.any_mark_from(("for_a", "call_type", "page_detail"), end) or said.name_from("address", end):
+        return bool(said.addresses) and "call_type" in said.marks
+    return not start and said.any_mark_from(("question", "go_ahead", "addresses"), end) is not None
 
 
 def is_vouched_for(said: Utterance, start: int, end: int) -> bool:

@@ -7,23 +7,28 @@ from rapidfuzz import fuzz, process
 from models.profile import Profile
 from models.reading import Party
 from parsers.lexicon import Name
-from parsers.unit_signs import MOST_DIGITS, has_article, is_common, is_house_number, is_measured, unit_number
+from parsers.roster import Listed, Roster
+from parsers.unit_signs import (
+    MOST_DIGITS,
+    has_article,
+    is_common,
+    is_house_number,
+    is_label,
+    is_measured,
+    unit_number,
+)
 from parsers.utterance import Mention, Utterance
 from parsers.words import Gap, is_contraction
 
 _NEAR_ENOUGH = 82
+_TO_BOTH = 10
 
 
 class Designators:
     def __init__(self, profile: Profile) -> None:
         self._scheme = scheme = profile.units
         self._departments = {name.casefold(): name for name in (*profile.departments, *scheme.centuries.values())}
-        self._roster = {unit.casefold(): unit for unit in profile.roster}
-        # "Engine 5" is Riverton Engine 5 when the roster has no other.
-        self._short: dict[str, list[tuple[str, str]]] = {}
-        for unit in profile.roster:
-            if department := self._department_of(unit):
-                self._short.setdefault(unit[len(department) :].strip().casefold(), []).append((unit, department))
+        self.roster = Roster(profile, self._departments.values())
 
     def names(self) -> Iterator[tuple[str, str, str]]:
         """The kind, value and words of each name that designators are made of."""
@@ -36,21 +41,29 @@ class Designators:
                 yield "doubtful_type", kind, words
         for department in self._departments.values():
             yield "department", department, department
-        for unit in self._roster.values():
-            yield "roster", unit, unit
+        yield from self.roster.names()
 
     def find_plain(self, said: Utterance) -> None:
         """Add the units that can be nothing else. They come before addresses, which would take their numbers."""
+        for name in said.names:
+            if name.kind == "alias" and said.is_free(name.start, name.end) and not said.is_number(name.end):
+                self.add(said, name.start, name.end, name.value, department=self.roster.department_of(name.value))
         for name in said.names:
             if name.kind not in ("type", "types", "roster") or not said.is_free(name.start, name.end):
                 continue
             if name.kind != "roster":
                 self._typed(said, name)
-            elif not said.is_number(name.start) and not self._is_built(said, name):
-                self.add(said, name.start, name.end, name.value, department=self._department_of(name.value))
+            elif not said.is_number(name.start) and not self._is_built(said, name) and not _is_a_door(said, name):
+                self.add(said, name.start, name.end, name.value, department=self.roster.department_of(name.value))
+        for at, word in enumerate(said.words) if self.roster else ():
+            # "318 Mike" would pass for an address.
+            is_open = word.number and not said.taken[at] and said.gap(at) != Gap.JOINED
+            found = self.roster.untyped(said, at) if is_open and not is_label(said, at) else None
+            if found and not found[1].number[-1].isdigit() and not said.name_from("street_kind", found[0].end):
+                self.add_listed(said, at, found[0].end, found[1])
 
-    def is_on_roster(self, name: str) -> bool:
-        return name.casefold() in self._roster
+    def add_listed(self, said: Utterance, start: int, end: int, unit: Listed) -> None:
+        self.add(said, start, end, unit.name, unit.type, unit.number, unit.department)
 
     def century_of(self, number: str) -> str | None:
         """The department whose hundred holds this number."""
@@ -80,11 +93,16 @@ class Designators:
         if said.name_to("not_a_type", kind.end) or is_measured(said, at, strictly=not has_article(said, kind.start)):
             return
         end, number = _listed_number(said, at) if kind.kind == "types" else unit_number(said, at)
-        if len(number) > MOST_DIGITS:
+        if len(number) > MOST_DIGITS or _is_an_apartment(said, kind):
             return
+        spelt_out = self.roster.untyped(said, at)  # "Medic 3-1-8 Mary"
+        if spelt_out and spelt_out[0].end > end and self.roster.typed(kind.value, spelt_out[1].number, None):
+            end, number = spelt_out[0].end, spelt_out[1].number.upper()
         self.add_typed(said, kind.start, end, kind.value, number)
-        # "Engine and Medic 5"
-        partner = said.name_to("type", kind.start - 1) if said.word(kind.start - 1) == "and" else None
+        # "Engine and Medic 5", and "Engine Medic 5" if they are spoken of as two
+        joined = said.word(kind.start - 1) == "and"
+        are_two = said.word(end) == "are" or any(said.word(at) == "both" for at in range(end, end + _TO_BOTH))
+        partner = said.name_to("type", kind.start - joined) if joined or are_two else None
         if partner and said.is_free(partner.start, partner.end) and not has_article(said, partner.start):
             whole = self._scheme.number_optional and said.name_to("department", partner.start)
             if not whole:
@@ -113,8 +131,8 @@ class Designators:
             proper = proper and (department not in scheme.centuries.values() or department in scheme.keep_their_names)
         elif kind not in scheme.countywide:
             proper = proper and scheme.department == "optional"
-            if name.casefold() not in self._roster and len(owners := self._short.get(name.casefold(), [])) == 1:
-                name, department = owners[0]
+        if name not in self.roster and (listed := self.roster.typed(kind, number, department)):
+            name, department, kind = listed.name, listed.department or department, listed.type or kind
         self.add(said, start, end, name, kind, number, department, proper)
 
     def add(
@@ -128,15 +146,11 @@ class Designators:
         department: str | None = None,
         proper: bool = True,
     ) -> None:
-        name = self._roster.get(name.casefold(), name)
+        name = self.roster.spelling(name)
         party = Party(kind="unit", name=name, span=said.span(start, end), department=department, proper=proper)
         said.add_mention(
             Mention(party, start, end, kind, number, kind in self._scheme.chiefs, kind not in self._scheme.no_patients)
         )
-
-    def _department_of(self, unit: str) -> str | None:
-        owners = [name for key, name in self._departments.items() if unit.casefold().startswith(f"{key} ")]
-        return max(owners, key=len, default=None)
 
     def department_before(self, said: Utterance, start: int) -> tuple[int, str | None]:
         end = start - 1 if start and said.word(start - 1) in ("fire", "is") else start
@@ -164,6 +178,14 @@ class Designators:
         return (first, said.written(first, start).title()) if first < start else (start, None)
 
 
+def _is_an_apartment(said: Utterance, kind: Name) -> bool:
+    """ "71 Dover Avenue, unit 204", "go into unit 4"."""
+    if said.word(kind.start) != "unit" or (said.gap(kind.start) == Gap.STOP and not kind.start):
+        return False
+    after_a_street = said.name_to("street_kind", kind.start) or said.name_to("street", kind.start)
+    return bool(after_a_street) or said.word(kind.start - 1) in ("in", "into", "inside")
+
+
 def _listed_number(said: Utterance, at: int) -> tuple[int, str]:
     """After a plural, "4 7" is two units."""
     return (at + 1, said.word(at)) if said.gap(at + 1) == Gap.SPACE else unit_number(said, at)
@@ -173,3 +195,8 @@ def _could_be_a_town(said: Utterance, at: int) -> bool:
     if at < 0 or said.taken[at] or not said.word(at).isalpha() or is_common(said, at):
         return False
     return not any(said.name_to(kind, at + 1) for kind in ("centre", "nickname", "type", "article", "street_kind"))
+
+
+def _is_a_door(said: Utterance, name: Name) -> bool:
+    """ "Apartment E9" is not the roster's E9."""
+    return len(said.word(name.start)) == 1 and is_label(said, name.start)

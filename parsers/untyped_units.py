@@ -15,6 +15,7 @@ from parsers.unit_signs import (
     is_label,
     is_measured,
     is_vouched_for,
+    opens_a_message,
     status_follows,
     unit_number,
 )
@@ -47,6 +48,7 @@ class UntypedUnits:
         self._abbreviations = {letters.casefold(): kind for letters, kind in scheme.abbreviations.items()}
 
     def find(self, said: Utterance) -> None:
+        self._listed(said)
         # From the right, so that each unit of a list vouches for the one before it.
         starts = [at for at, word in enumerate(said.words) if word.number or word.text in _SOUNDS_LIKE]
         for at in reversed(starts):
@@ -70,6 +72,26 @@ class UntypedUnits:
         _complete_short_names(said)
         if self._scheme.department == "required" and not self._scheme.centuries:
             self._lend_department(said)
+
+    def _listed(self, said: Utterance) -> None:
+        """Units of the roster that are said in pieces, in shorthand or with a misheard type."""
+        roster = self._units.roster
+        for at in range(len(said.words)) if roster else ():
+            if said.taken[at] or is_label(said, at) or said.gap(at) == Gap.JOINED:
+                continue
+            if found := roster.untyped(said, at):
+                words, unit = found
+                is_whole = not said.is_number(words.end) or said.gap(words.end) > Gap.JOINED
+                # Shorthand such as E9 or 9A71 can be nothing else. Digits alone, or spelt letters, need their place.
+                is_shorthand = not said.is_number(at) and said.is_number(at + 1) and said.gap(at + 1) == Gap.JOINED
+                is_plain = (is_shorthand or not unit.number.isdecimal()) and not said.mark_from("status", at)
+                if is_whole and said.word(at) != "10" and (is_plain or is_vouched_for(said, at, words.end)):
+                    self._units.add_listed(said, at, words.end, unit)
+            elif said.is_number(at + 1) and said.runs_on(at + 1) and is_name_word(said, at):
+                end, number = unit_number(said, at + 1)
+                like = roster.sounding_like(said.word(at), number) if said.is_free(at, end) else None
+                if like and not is_label(said, at + 1) and (not at or is_vouched_for(said, at, end)):
+                    self._units.add_listed(said, at, end, like)
 
     def _lend_department(self, said: Utterance) -> None:
         """In "Berlin Engine 1 and Tanker 1" the tanker is Berlin's too."""
@@ -192,7 +214,7 @@ class UntypedUnits:
         end, number = unit_number(said, at)
         if not said.is_free(at, end) or is_label(said, at) or is_measured(said, end - 1):
             return False
-        if self._units.is_on_roster(number):
+        if number in self._units.roster:
             self._units.add(said, at, end, number, "", number)
             return True
         if number[0] == "0" or len(number) > MOST_DIGITS or (end > at + 1 and said.word(at) == "10"):
@@ -207,7 +229,7 @@ class UntypedUnits:
             return True
         following = said.mention_from.get(end + (said.word(end) == "and"))
         in_list = bool(following and following.is_unit and not following.type and len(following.number) == len(number))
-        paged = len(number) > 2 and bool(said.mark_from("sends", end))
+        paged = len(number) > 2 and (bool(said.mark_from("sends", end)) or opens_a_message(said, at, end))
         if not (status_follows(said, end, directly=True) or is_in_hail(said, at, end) or in_list or paged):
             return False
         if said.runs_on(at) and said.name_to("preposition", at) and not is_in_hail(said, at, end):
@@ -221,9 +243,9 @@ class UntypedUnits:
         before = said.mention_to.get(at)
         if before and before.type and before.number != number and (len(number) == 1 or not said.runs_on(end)):
             return False  # "Engine 4, 220, on scene"
-        if is_time_of_day(number) and at and (said.mention_to.get(at) or said.mark_to("status", at)):
+        if is_time_of_day(number) and at and not paged and (said.mention_to.get(at) or said.mark_to("status", at)):
             return False
-        usual = self._scheme.department == "optional" and len(number) > 2
+        usual = self._scheme.department == "optional" and 2 < sum(map(str.isdigit, number)) < MOST_DIGITS
         self._units.add(said, at, end, number, "", number, proper=usual)
         return True
 
@@ -310,7 +332,11 @@ def _complete_short_names(said: Utterance) -> None:
         if unit.type and unit.party.department:
             by_ending.setdefault(unit.party.name.removeprefix(f"{unit.party.department} "), {})[unit.party.name] = unit
     for unit in units:
-        if not unit.party.department and len(full := by_ending.get(unit.party.name, {})) == 1:
+        # Too long for a unit, "10016" is a read-back of Engine 16 whose type was heard as digits.
+        is_run_on = unit.party.name.isdecimal() and len(unit.party.name) == MOST_DIGITS
+        endings = [unit.party.name[cut:] for cut in range(MOST_DIGITS - 1 if is_run_on else 1)]
+        full = next((by_ending[ending] for ending in endings if ending in by_ending), {})
+        if not unit.party.department and len(full) == 1:
             (other,) = full.values()
             unit.party, unit.type = replace(other.party, span=unit.party.span), other.type
             unit.carries_patients = other.carries_patients

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 
@@ -37,6 +37,9 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", 
 _SAME = {"&": "and", "@": "at", "1st": "first", "2nd": "second", "3rd": "third"} | {
     f"{place}th": word for place, word in enumerate(_ORDINALS, start=1) if place > 3
 }
+_PLURALS = frozenset(("we", "you", "they", "there", "who", "people", "police", "both", "all", "any"))
+_NO_PLURALS = frozenset(("copies", "yes", "thanks", "us", "ems", "address", "quarters"))
+_AFTER_WILL = frozenset(("be", "take", "go", "head", "handle", "need", "clear", "return", "stage"))
 # Hesitations, and a transcriber's marks for words that were lost.
 _NOT_WORDS = frozenset(("uh", "um", "uhh", "umm", "ah", "erm", "inaudible", "unintelligible", "indiscernible"))
 
@@ -58,7 +61,26 @@ def split_words(text: str) -> list[Word]:
             plain = _open_contraction(words[-1], plain)
         plain = _SAME.get(plain) or plain.replace(",", "")
         words.append(Word(plain, start, end, gap, before, written[0].isupper(), plain.isdecimal()))
-    return words
+    is_bare = text.islower() and _APOSTROPHES.isdisjoint(text)
+    return _with_lost_apostrophes(words) if is_bare else words
+
+
+def _with_lost_apostrophes(words: list[Word]) -> list[Word]:
+    """Some recognisers write no capitals or apostrophes, so "we're" is "were" wherever that verb has no subject."""
+    result: list[Word] = []
+    for at, word in enumerate(words):
+        before, after = (words[near].text if 0 <= near < len(words) else "" for near in (at - 1, at + 1))
+        is_plural = before in _PLURALS or (before.endswith("s") and before not in _NO_PLURALS)
+        if word.text == "were" and not is_plural and after not in _PLURALS:
+            parts = ("we", "are")
+        elif word.text in ("well", "ill") and after in _AFTER_WILL and before != "as":
+            parts = (word.text[:-2], "will")
+        else:
+            result.append(word)
+            continue
+        middle = word.end - 2
+        result += [replace(word, text=parts[0], end=middle), Word(parts[1], middle, word.end, Gap.JOINED, "'")]
+    return result
 
 
 def is_contraction(word: Word) -> bool:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from asr.model_store import ensure_model
+from parsers.learned import text_encoder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -33,6 +34,11 @@ def _own_folders(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     for name in [name for name in os.environ if name.startswith("WATCHDESK_")]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _text_model():
+    text_encoder.fetch()
 
 
 @pytest.fixture(scope="session")

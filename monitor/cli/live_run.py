@@ -16,6 +16,7 @@ from monitor.pipeline.live.lock import sole_listener
 from monitor.pipeline.recogniser import Fetch, warm_whisper
 from monitor.store.journal.journal import Journal
 from monitor.store.log import Log
+from parsers.learned import text_encoder
 from recordings.source import Source
 
 
@@ -28,6 +29,7 @@ def run_live(setup: Setup, sources: Sequence[Source], *, as_json: bool, fetch: F
         journal = Journal(log, profile, live=True)
         display = ending.enter_context(closing(Display(as_json=as_json, zone=setup.zone)))
         load = fetch(setup, display.progress)
+        text_encoder.fetch_if_possible()
         display.progress.close()
         background = ending.enter_context(closing(BackgroundDisplay(display, lambda: service.stop.set())))
         service: Service = Service(setup, journal, sources, load, background)

@@ -12,13 +12,20 @@ def model(
     config: ConfigOption = None,
     data: UnusedDataOption = None,
 ) -> None:
-    """Fetch and convert a speech model, and print its folder."""
+    """Fetch and convert a speech model, and print its folder. It also fetches the text model."""
     from contextlib import closing
 
     from asr.model_store import ensure_model
+    from models.errors import WatchdeskError
+    from models.printing import complain
     from monitor.cli.terminal.progress import ProgressBar
     from monitor.config.file import load_setup
+    from parsers.learned import text_encoder
 
     with closing(ProgressBar()) as progress:
         folder = ensure_model(load_setup(config, model=name).config.model, progress)
+    try:
+        text_encoder.fetch()
+    except WatchdeskError as error:
+        complain(str(error))
     print(folder)

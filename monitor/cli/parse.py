@@ -8,8 +8,8 @@ from typer import Argument, Option
 from monitor.cli.options import ConfigOption, DataOption, JsonOption, ProfileOption
 
 if TYPE_CHECKING:
-    from models.reading import Party, Reading, StatusReport
-    from monitor.desk.alert_policy.levels import Alarms
+    from models.reading import Party, Reading, SpokenAlert, StatusReport
+    from monitor.desk.alert_policy.levels import Alarm, Alarms
 
 _WHY_NOT = {
     "negated": "it is denied",
@@ -43,8 +43,10 @@ def parse(
     chosen = load_setup(config, profile=profile, data=data).profile
 
     from monitor.desk.alert_policy.levels import from_words
+    from parsers.learned import text_encoder
     from parsers.parser import parser_for
 
+    text_encoder.fetch_if_possible()
     parser = parser_for(chosen)
     lines = (
         (line.decode(errors="replace").strip("\ufeff \r\n") for line in sys.stdin.buffer) if words == ["-"] else None
@@ -63,21 +65,31 @@ def parse(
 def _as_json(reading: "Reading", alarms: "Alarms") -> dict[str, object]:
     from dataclasses import asdict
 
-    raised = ((said, alarms[said.kind]) for said in reading.alerts if said.kind in alarms)
     return asdict(reading) | {
-        "alerts": [asdict(said) | {"level": alarm.level, "reason": alarm.reason} for said, alarm in raised]
+        "alerts": [
+            asdict(said) | {"level": alarm.level, "reason": alarm.reason} for said, alarm in _raised(reading, alarms)
+        ]
     }
+
+
+def _raised(reading: "Reading", alarms: "Alarms") -> list[tuple["SpokenAlert", "Alarm"]]:
+    from models.reading import SpokenAlert
+
+    found = {said.kind: said for said in reading.alerts}
+    if peril := reading.peril:
+        pattern = f"the learned model, at log odds {peril.log_odds:g}"
+        found.setdefault("distress", SpokenAlert(kind="distress", span=peril.span, pattern=pattern))
+    return [(said, alarms[kind]) for kind, said in found.items() if kind in alarms]
 
 
 def _explain(reading: "Reading", alarms: "Alarms", profile: str) -> Iterator[tuple[str, str]]:
     text = reading.text
     yield "Words", text
     yield "Profile", profile
-    for said in reading.alerts:
-        if alarm := alarms.get(said.kind):
-            note = ", about one already declared" if alarm.refers_back else ""
-            yield "Alert", f"{alarm.kind} ({alarm.level}{note}){_because(alarm.words, said.pattern)}"
-            yield "Reason", alarm.reason
+    for said, alarm in _raised(reading, alarms):
+        note = ", about one already declared" if alarm.refers_back else ""
+        yield "Alert", f"{alarm.kind} ({alarm.level}{note}){_because(alarm.words, said.pattern)}"
+        yield "Reason", alarm.reason
     for label, party in (("Caller", reading.caller), ("Called", reading.called)):
         if party:
             yield label, _party(party)
@@ -94,7 +106,7 @@ def _explain(reading: "Reading", alarms: "Alarms", profile: str) -> Iterator[tup
     for label, value in (("Address", reading.address), ("Call type", reading.call_type)):
         if value:
             yield label, value
-    if not (reading.alerts or reading.statuses or reading.page or reading.passed_over):
+    if not (alarms or reading.statuses or reading.page or reading.passed_over):
         yield "Result", "a hail, with no message" if reading.hail_only else "no status, page or alert"
 
 

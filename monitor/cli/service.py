@@ -32,6 +32,7 @@ from monitor.store import evidence
 from monitor.store.custody.retention import sweep
 from monitor.store.journal.journal import Journal
 from monitor.store.versions import Change
+from parsers.learned import text_encoder
 from recordings.live.address import kind_of
 from recordings.source import Source
 
@@ -66,6 +67,7 @@ class Service:
         self.input_failed = False  # an input ended the run because it could not be read
         self._input_ended = threading.Event()
         self._sources_stop, self._workers_stop, self._saved = threading.Event(), threading.Event(), threading.Event()
+        self._warnings: tuple[str, ...] = ()
         self._printed: dict[tuple[str, object], Record] = {}  # from memory, and so not to be printed again
         self._notifier = notifier = Notifier(journal.log, setup.config.notify, zone=setup.zone)
         self._writer = writer = LogWriter(journal.log)
@@ -95,6 +97,7 @@ class Service:
             listening=True,
             channels=self._channels.health(waiting),
             faults=tuple(dict.fromkeys(filter(None, (self._writer.trouble(), *faults)))),
+            warnings=self._warnings,
             unlogged=self.alarms.unlogged(),
             unstored=self.alarms.emergencies(),
         )
@@ -110,6 +113,9 @@ class Service:
             feeding = [_thread("source", partial(self._feed, source)) for source in self._sources]
             ending.callback(self._stop_sources, feeding)
             self._housekeeping.warm_up()
+            if text_encoder.load() is None:
+                self._warnings = (text_encoder.MISSING,)
+                self._display.warn(text_encoder.MISSING)
             self._expect_talkgroups()
             self.recogniser.start()
             self._wait(self._channels.all_started, _SOURCES_START_WITHIN_S)

@@ -83,7 +83,7 @@ class Desk:
         overdue = self.advance(until)
         self._sweep(until)
         turn = self._turn(transmission, hearing, correction)
-        raised = levels.from_hearing(self._profile, transmission, turn.hearing, turn.reading)
+        raised = levels.from_hearing(self._profile, transmission, turn.hearing, turn.reading, self._scene(turn))
         if turn.hearing.text != hearing.text:
             first = levels.from_hearing(self._profile, transmission, hearing, self._parser.parse(hearing.text))
             raised = levels.with_earlier(raised, first.values())
@@ -175,6 +175,15 @@ class Desk:
         named = named or self._profile.radio_ids.get(turn.radio_id or "")
         speakers.identify(turn, named, self._party(named) if named else None)
         return turn
+
+    def _scene(self, turn: Turn) -> levels.Scene:
+        if (holding := self._emergencies.holding(turn)) and not turn.stated("own_peril"):
+            talking = {turn.speaker, turn.reading.called and turn.reading.called.name} - {None}
+            is_theirs = any(emergency.record.unit in talking for emergency in holding)
+            return "with_the_crew_in_trouble" if is_theirs else "rescue"
+        if any(incident.record.working_fire for incident in self._state.incidents.values()):
+            return "tactical" if turn.on_dispatch else "crews_inside"
+        return "routine" if turn.on_dispatch else "tactical"
 
     def _read_reports(self, turn: Turn, correction: Correction | None) -> None:
         if correction and correction.statuses is not None:

@@ -90,7 +90,9 @@ class Incidents:
                 for unit in [report.unit for report in turn.reports[:1]] or [turn.voice or ""]:
                     _change_unit(incident, unit, mileage=_number(mileage))
                     note_mileage(turn, incident, unit)
-            if (turn.from_centre or turn.from_command) and not turn.reports and not turn.is_page:
+            called, own = turn.reading.called, self._state.units.get(turn.speaker or "")
+            from_the_scene = called and called.kind == "centre" and own and own.status == "on_scene"
+            if (turn.from_centre or turn.from_command or from_the_scene) and not turn.reports and not turn.is_page:
                 _add_names(incident.invited, [name for name in (*turn.units, *turn.departments) if name != turn.voice])
             if not turn.on_dispatch and incident.record.state == "open":
                 turn.channel.incident = incident.record.id

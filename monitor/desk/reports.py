@@ -1,5 +1,7 @@
 """Which units a transmission's status words are about."""
 
+import re
+
 from models.actions import UnitStatus
 from models.names import Status
 from models.reading import Party, StatusReport
@@ -7,6 +9,7 @@ from monitor.desk.board import Board
 from monitor.desk.designators import is_one_of, unnumbered
 from monitor.desk.state import COMMITTED, State, Unit, keep, seconds
 from monitor.desk.turn import Turn, UnitReport
+from parsers.roster import is_short_for
 
 _ANSWER_S = 45.0
 _REPLY_S = 15.0
@@ -21,6 +24,7 @@ _LASTS_S: dict[Status, float] = {
     "returning": 5 * 60,
     "en_route": 15 * 60,
 }
+_SHORTHAND = re.compile(r"([A-Z]{1,3})(\d+)")
 _ON_THE_WAY: frozenset[Status] = frozenset(("dispatched", "acknowledged", "responding"))
 _AT_THE_CALL: frozenset[Status] = _ON_THE_WAY | {"staged", "on_scene"}
 # Whom "all units" covers. An ambulance with a patient aboard is not cleared along with the scene.
@@ -61,6 +65,8 @@ def read_reports(turn: Turn, board: Board, state: State) -> list[UnitReport]:
                 report.status = "en_route"
             if _may_only_acknowledge(turn, report, known):
                 report.status_sure = False
+            if _is_a_stranger(turn, spoken, report, known, state):
+                report.unit_sure = False
             if report.status == "transporting" and report.destination and report.sure:
                 keep(state.hospitals, report.destination.casefold(), True, _MOST_HOSPITALS)
             reports.append(report)
@@ -168,6 +174,7 @@ def _subject(turn: Turn, spoken: StatusReport, board: Board, state: State) -> Un
             _settle_type(turn, report, board)
         else:
             _complete_name(turn, report, party, board)
+            _settle_shorthand(turn, report, board)
     elif party:
         return None
     elif turn.speaker and turn.speaker_is_unit:
@@ -184,6 +191,19 @@ def _subject(turn: Turn, spoken: StatusReport, board: Board, state: State) -> Un
             return None
         report.unit, report.department, report.unit_sure = could[0].name, could[0].department, False
     return report
+
+
+def _is_a_stranger(turn: Turn, spoken: StatusReport, report: UnitReport, known: Unit | None, state: State) -> bool:
+    """With a roster, any other name is more likely misheard, until it is paged, read back or heard again."""
+    if not turn.profile.roster or report.unit in turn.profile.roster or known or spoken.status == "dispatched":
+        return False
+    if report.unit == turn.transmission.speaker or report.unit in turn.profile.radio_ids.values():
+        return False
+    times_named = sum(party.name == report.unit for party in turn.reading.parties)
+    heard = report.unit in turn.channel.speakers.values() or any(
+        one.unit == report.unit for one in state.unsure.values()
+    )
+    return times_named < 2 and not heard
 
 
 def _complete_name(turn: Turn, report: UnitReport, party: Party, board: Board) -> None:
@@ -232,6 +252,16 @@ def _by_a_known_hospital(
     return "at_hospital" if ("transporting", "at_hospital") in spoken.after else None
 
 
+def _settle_shorthand(turn: Turn, report: UnitReport, board: Board) -> None:
+    """A recogniser writes a quick "Ambulance 422" as AM422, and a CAD-minded speaker says "E 9"."""
+    if (shorthand := _SHORTHAND.fullmatch(report.unit)) and not board.unit(report.unit, turn.time):
+        letters, number = shorthand.groups()
+        named = ((unit, *unit.name.rpartition(" ")[::2]) for unit in board.units(turn.time))
+        same = [unit for unit, kind, own in named if own == number and is_short_for(letters.casefold(), kind)]
+        if len(same) == 1:
+            report.unit, report.department = same[0].name, same[0].department
+
+
 def _settle_type(turn: Turn, report: UnitReport, board: Board) -> None:
     """After a page for Tower 31 and Ambulance 32, "Tower 31 and 32" are those two."""
     ending = f" {report.unit.rpartition(' ')[2]}"
@@ -257,8 +287,14 @@ def _complete_number(turn: Turn, report: UnitReport, spoken: StatusReport, board
     if same:
         report.unit, report.department = same[0].name, same[0].department
         report.unit_sure &= len(same) == 1
+    elif len(listed := [name for name in turn.profile.roster if _number_of(name) == report.unit]) == 1:
+        report.unit = listed[0]
     elif spoken.unit and not spoken.unit.proper:
         report.unit_sure = False  # more likely a misheard type than a unit of that name
+
+
+def _number_of(unit: str) -> str:
+    return "".join(filter(str.isdecimal, unit))
 
 
 def _is_a_person_turning_out(turn: Turn, report: UnitReport, known: Unit | None) -> bool:

@@ -44,7 +44,7 @@ class Incident:
     paged: list[str] = field(default_factory=list)  # units and departments
     last_page: datetime | None = None
     last_paged: list[str] = field(default_factory=list)  # those of `paged` that its latest page added
-    invited: list[str] = field(default_factory=list)  # named by the centre or command outside a page
+    invited: list[str] = field(default_factory=list)  # named by the centre, or to it from the scene, outside a page
     due_known: bool = False  # every page of it named who was due
     awaits_page: bool = False  # a higher alarm was asked for, and its page has not been heard
     signed_on: list[str] = field(default_factory=list)  # units that told the centre they were responding

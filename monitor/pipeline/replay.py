@@ -28,6 +28,7 @@ from monitor.store import evidence
 from monitor.store.backlog import Backlog
 from monitor.store.journal.journal import Journal, Listener
 from monitor.store.log import Log
+from parsers.learned import text_encoder
 from recordings.files import FileOptions, Recording, find_recordings, open_recording
 from recordings.overlaps import Overlaps
 from recordings.recording import TranscriptRecording
@@ -237,6 +238,8 @@ def replay_files(
     fetch: Fetch | None = None,
 ) -> Outcome:
     profile = setup.profile
+    if not text_encoder.fetch_if_possible():
+        warn(text_encoder.MISSING)
     with Log(setup.data) as log, ExitStack() as ending:
         log.expect_much_writing()
         journal = Journal(log, profile, notify=notify)

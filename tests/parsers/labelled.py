@@ -11,7 +11,7 @@ A line `profile: NAME` applies to those below it. The labels are model-labelled.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from models.profile_files import load_profile
@@ -47,7 +47,8 @@ def unpunctuated(words):
 def compare(case, words=None):
     """The labels that the parser missed, and what it found beyond them."""
     profile = load_profile(case.profile)
-    reading = parser_for(profile).parse(words or case.words)
+    # The learned model is trained on these cases, so they could not test it.
+    reading = replace(parser_for(profile).parse(words or case.words), peril=None)
     meant = [(r.unit.name if r.unit else "*" if r.group else "_", r.meant(case.last)) for r in reading.statuses]
     found = [f"{unit}={status}" for unit, status in meant if status]
     found += [f"!{alert.kind}{'~' * (alert.level == 'possible')}" for alert in from_words(profile, reading).values()]

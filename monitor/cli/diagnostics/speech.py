@@ -12,6 +12,7 @@ from models.errors import WatchdeskError
 from monitor.cli.diagnostics.check import Check
 from monitor.config.file import Setup
 from monitor.pipeline.recogniser import Recogniser, whisper
+from parsers.learned import text_encoder
 
 _LEAST_LIKENESS = 0.7
 
@@ -30,6 +31,13 @@ def check_model(setup: Setup, *, listening: bool) -> Iterator[Check]:
         except Exception as error:  # the libraries raise many kinds for a damaged file
             remedy = f"Move {find_model(name)} aside and run `watchdesk model`, or use another model."
             yield Check("model", "failed", f"{name} does not run ({str(error)[:200]}). {remedy}")
+
+
+def check_text_model() -> Iterator[Check]:
+    if text_encoder.load() is None:
+        yield Check("text model", "warning", text_encoder.MISSING)
+    else:
+        yield Check("text model", "ok", f"{text_encoder.REPOSITORY} loads.")
 
 
 def try_recogniser(name: str, recogniser: Recogniser) -> Check:

@@ -1,11 +1,13 @@
 """What a transmission raises and at which level, from its words, the spotter and the radio's own signalling."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from models.names import EMERGENCY_KINDS, LEVEL_RANK, AlertKind, Level
 from models.profile import Profile
-from models.reading import Caveat, Reading, SpokenAlert
+from models.reading import Caveat, Peril, Reading, SpokenAlert
 from models.traffic import Hearing, Span, Spot, Transmission
 from monitor.desk.turn import MOST_WORDS_KEPT
 
@@ -32,6 +34,16 @@ _CAVEATS: dict[Caveat, str] = {
     "supposed": "it is only planned or supposed",
     "question": "it is a question",
     "hearsay": "it is someone else's words",
+}
+# Where the words were said. `rescue`: an emergency is in force there, so talk of peril is most likely about that one.
+Scene = Literal["routine", "tactical", "crews_inside", "rescue", "with_the_crew_in_trouble"]
+# The learned model's log odds from which its peril chimes, and from which it sounds.
+_LOG_ODDS: dict[Scene, tuple[float, float]] = {
+    "routine": (1.2, 4.5),
+    "tactical": (0.8, 3.5),
+    "crews_inside": (0.0, 3.0),
+    "rescue": (3.0, math.inf),
+    "with_the_crew_in_trouble": (math.inf, math.inf),
 }
 _BUTTON_PRESSED = "The radio's emergency button was pressed."
 _MOST_QUOTED = 80
@@ -67,9 +79,11 @@ def from_words(profile: Profile, reading: Reading) -> Alarms:
     return _without_descriptions(_spoken(profile, Hearing(text=reading.text), reading))
 
 
-def from_hearing(profile: Profile, transmission: Transmission, hearing: Hearing, reading: Reading) -> Alarms:
+def from_hearing(
+    profile: Profile, transmission: Transmission, hearing: Hearing, reading: Reading, scene: Scene = "routine"
+) -> Alarms:
     """What all the evidence about one transmission raises."""
-    alarms = _spoken(profile, hearing, reading)
+    alarms = _spoken(profile, hearing, reading, scene)
     if transmission.emergency_flag or any(signal.emergency for signal in hearing.signals):
         alarms |= _spotted(profile, [Spot("emergency_button", "emergency", "emergency button", 0.0)])
     return _without_descriptions(alarms)
@@ -87,11 +101,33 @@ def with_earlier(alarms: Alarms, earlier: Iterable[Alarm]) -> Alarms:
     return alarms
 
 
-def _spoken(profile: Profile, hearing: Hearing, reading: Reading) -> Alarms:
+def _spoken(profile: Profile, hearing: Hearing, reading: Reading, scene: Scene = "routine") -> Alarms:
     alarms = _spotted(profile, hearing.spots)
     for said in reading.alerts:
         alarms[said.kind] = _weighed(profile, hearing, said, alarms.get(said.kind))
+    settings, worded = profile.alerts.get("distress"), alarms.get("distress")
+    if reading.peril and settings and settings.enabled and (learned := _learned(hearing, reading.peril, scene)):
+        is_weak = any(said.kind == "distress" and said.caveat in ("weak", "errand") for said in reading.alerts)
+        others = [alarm for alarm in alarms.values() if alarm.kind in EMERGENCY_KINDS and not alarm.refers_back]
+        if any(said.kind == "hazard" and said.span.overlaps(reading.peril.span) for said in reading.alerts):
+            return alarms  # a warning about the building, which is told as such
+        if worded and is_weak and (worded.level, learned.level) == ("possible", "emergency"):
+            alarms["distress"] = replace(worded, level="emergency", reason=learned.reason)
+        elif not worded and not others:
+            alarms["distress"] = learned
     return alarms
+
+
+def _learned(hearing: Hearing, peril: Peril, scene: Scene) -> Alarm | None:
+    chimes_from, sounds_from = _LOG_ODDS[scene]
+    if peril.log_odds < chimes_from:
+        return None
+    words = peril.span.of(hearing.text)[:MOST_WORDS_KEPT]
+    sure = peril.log_odds >= sounds_from and not peril.is_a_drill and not hearing.doubted(peril.span)
+    reason = f"{_quoted(words)} {'reads as' if sure else 'may be'} a responder in danger, in no listed wording."
+    return Alarm(
+        kind="distress", level="emergency" if sure else "possible", words=words, reason=reason, span=peril.span
+    )
 
 
 def _weighed(profile: Profile, hearing: Hearing, said: SpokenAlert, spotted: Alarm | None) -> Alarm:

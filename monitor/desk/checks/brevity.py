@@ -1,9 +1,12 @@
 """Words that a status or a request does not need."""
 
-from models.reading import Cue
+from models.reading import Cue, StatusReport
 from monitor.desk.checks.conduct import private_words
 from monitor.desk.checks.fault import Fault, Setting, concise, reworded, trimmed
 from monitor.desk.turn import Turn, outside, slot
+from parsers.particulars import count_words, is_unbroken
+
+_TO_THE_STATUS = 3  # words
 
 
 def filler(turn: Turn, setting: Setting) -> Fault | None:
@@ -12,8 +15,9 @@ def filler(turn: Turn, setting: Setting) -> Fault | None:
     if turn.said("filler") and private_words(turn):
         return None
     found = turn.phrases("filler")
-    if any(report.status != "dispatched" for report in turn.reading.statuses):
-        found += turn.phrases("status_filler")
+    if reports := [report for report in turn.reading.statuses if report.status != "dispatched"]:
+        own = [report for report in reports if not report.read_back and (report.unit or turn.speaker)]
+        found += [cue for cue in turn.phrases("status_filler") if any(_leads_to(turn, cue, one) for one in own)]
         # One unit may ask for another to be shown clear, but has no need to for itself.
         found += [cue for cue in turn.phrases("shows_unit") if turn.units == [slot(cue, "unit")]]
     if not found:
@@ -21,6 +25,14 @@ def filler(turn: Turn, setting: Setting) -> Fault | None:
     first = min(found, key=lambda cue: cue.span.start)
     why = f'"{turn.words(first.span)}" adds nothing. Give the unit, then the status or request.'
     return Fault(why, first.span, _without_filler(turn, found))
+
+
+def _leads_to(turn: Turn, cue: Cue, report: StatusReport) -> bool:
+    """Whether the words are part of the report. In "on scene, we'll be checking" they begin the size-up."""
+    between = turn.reading.text[cue.span.end : report.span.start]
+    return (
+        cue.span.start < report.span.end and count_words(between) <= _TO_THE_STATUS and is_unbroken(between.strip(" ,"))
+    )
 
 
 def _without_filler(turn: Turn, found: list[Cue]) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from models.reading import Cue
 from monitor.desk.checks.fault import Fault, Setting, trimmed
 from monitor.desk.turn import Turn, outside
-from parsers.particulars import count_words, is_first_name, masked_word, name_beside, to_the_pause
+from parsers.particulars import count_words, is_first_name, is_part_of_a_name, masked_word, name_beside, to_the_pause
 
 _LEAST_SMALL_TALK = 4  # words
 
@@ -55,6 +55,8 @@ def private_words(turn: Turn) -> Cue | None:
 def _is_small_talk(turn: Turn, topic: Cue) -> bool:
     reading = turn.reading
     if reading.call_type or reading.address or reading.statuses or turn.air_priority or turn.from_command:
+        return False
+    if is_part_of_a_name(reading.text, topic.span):
         return False
     to_a_unit = reading.called is not None and reading.called.kind == "unit" and not turn.from_centre
     if not (

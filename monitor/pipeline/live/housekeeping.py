@@ -26,7 +26,7 @@ class Housekeeping:
     def warm_up(self) -> None:
         """Rebuild the board and load the parser now, so that the first alert does not wait for them."""
         rebuilt = self._writer.submit(lambda: self._journal.expected(now()))
-        parser_for(self._journal.profile).parse("Engine 1 on scene")
+        parser_for(self._journal.profile).parse("Engine 1 on scene with nothing showing")
         while not rebuilt.done() and self._writer.trouble() is None:
             wait([rebuilt], 0.05)
 

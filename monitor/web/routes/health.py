@@ -37,6 +37,7 @@ def health_router(log: Log, health: Callable[[], Health]) -> APIRouter:
             for each in state.channels
         ]
         body = {"ok": state.ok, "listening": state.listening, "channels": channels, "faults": state.faults}
+        body |= {"warnings": state.warnings} if state.warnings else {}
         return JSONResponse(body, 200 if state.ok else 503, _FRESH)
 
     @router.get("/metrics")

@@ -69,6 +69,7 @@ def _troubles(health: Health) -> list[Trouble]:
         detail = "This console shows a stored log and hears no radio. Run watchdesk listen --port for live traffic."
         return [Trouble("stored", "Not listening", detail, chimes=False)]
     faults = [Trouble(f"fault:{fault}", "Fault", fault) for fault in health.faults]
+    faults += [Trouble(f"warning:{each}", "Warning", each, chimes=False) for each in health.warnings]
     return [*faults, *filter(None, map(_channel_trouble, health.channels))]
 
 

@@ -1,0 +1,1 @@
+"""The small learned models that work beside the patterns."""

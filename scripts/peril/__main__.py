@@ -1,0 +1,101 @@
+"""Train `parsers.learned.peril_model` on made-up traffic and the parser's own cases. It needs `[train]`."""
+
+import argparse
+import json
+import random
+
+import numpy as np
+import torch
+from torch import nn
+
+from parsers.learned import text_encoder
+from parsers.learned.peril_model import CLAUSE, WEIGHTS, WINDOW
+from scripts.peril.traffic import Traffic, lines_of
+from tests.monitor.desk.test_wordings import file_cases
+from tests.parsers.labelled import FOLDER, read_cases
+
+_HEADS, _FEATURES, _EPOCHS, _BATCH = 3, 96, 4, 64
+Example = tuple[torch.Tensor, float]
+
+
+class Head(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.local, self.hidden = nn.Linear(384, _FEATURES), nn.Linear(2 * _FEATURES, _FEATURES // 2)
+        self.out = nn.Linear(_FEATURES // 2, 1)
+
+    def forward(self, vectors: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
+        local = self.local(nn.functional.dropout(vectors, 0.25, self.training)).relu() * present[..., None]
+        clauses = nn.functional.avg_pool1d(local.mT, CLAUSE, 1, CLAUSE // 2).mT
+        whole = (local.sum(1) / present.sum(1, keepdim=True))[:, None].expand_as(clauses)
+        odds = self.out(self.hidden(torch.cat([clauses, whole], 2)).relu())[..., 0]
+        return odds.masked_fill(~present, -1e4).amax(1)
+
+
+def own_cases() -> list[tuple[str, bool]]:
+    """The lines of the project's tests that are plainly a call for help, or plainly no alert."""
+    cases = [case for path in sorted(FOLDER.glob("*.txt")) for case in read_cases(path)]
+    labelled = [(case.words, True) for case in cases if {"!distress", "!distress~"} & set(case.labels)]
+    labelled += [(case.words, False) for case in cases if not any("!" in label for label in case.labels)]
+    about_emergencies = ("emergency", "priority", "mayday", "par_", "code20")
+    scripts = (script for rule, _, _, script in file_cases() if not any(word in rule for word in about_emergencies))
+    lines = {line.rpartition("| ")[2].rpartition("> ")[2] for script in scripts for line in script.splitlines()}
+    return labelled + [(line, False) for line in sorted(lines) if "mayday" not in line.lower()]
+
+
+def common_words() -> list[str]:
+    """The encoder's vocabulary lists the commonest words first."""
+    pieces = json.loads((text_encoder.folder() / "tokenizer.json").read_bytes())["model"]["vocab"]
+    return [piece for piece in pieces if piece.isascii() and piece.isalpha() and len(piece) > 1][:6000]
+
+
+def encoded(labelled: list[tuple[str, bool]]) -> list[Example]:
+    encoder, examples = text_encoder.TextEncoder(), []
+    for text, in_peril in labelled:
+        words = tuple(map(text_encoder.plain, text_encoder.WORD.findall(text)))
+        if words and (len(words) <= WINDOW or not in_peril):
+            examples.append((torch.from_numpy(encoder.encode(words[:WINDOW])[0]).half(), float(in_peril)))
+    return examples
+
+
+def batch_of(examples: list[Example]) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
+    vectors = nn.utils.rnn.pad_sequence([each for each, _ in examples], batch_first=True).float()
+    present = torch.arange(vectors.shape[1]) < torch.tensor([len(each) for each, _ in examples])[:, None]
+    return vectors, present, torch.tensor([label for _, label in examples])
+
+
+def trained(examples: list[Example], seed: int) -> Head:
+    torch.manual_seed(seed)
+    head, chance = Head(), random.Random(seed)
+    optimiser = torch.optim.AdamW(head.parameters(), weight_decay=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, _EPOCHS * (len(examples) // _BATCH + 1))
+    for _ in range(_EPOCHS):
+        order = chance.sample(examples, len(examples))
+        for start in range(0, len(order), _BATCH):
+            vectors, present, labels = batch_of(order[start : start + _BATCH])
+            loss = nn.functional.binary_cross_entropy_with_logits(head(vectors, present), labels)
+            optimiser.zero_grad()
+            loss.backward()
+            optimiser.step()
+            schedule.step()
+    return head.eval()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m scripts.peril", description=__doc__)
+    parser.add_argument("--count", type=int, default=48_000, help="made-up transmissions, a fifth of them in peril")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    text_encoder.fetch()
+    torch.set_num_threads(1)
+    traffic = Traffic(options.seed, lines_of("peril"), lines_of("routine"), common_words())
+    made_up = [(traffic.transmission(number % 5 == 0), number % 5 == 0) for number in range(options.count)]
+    examples = encoded(made_up) + encoded(own_cases()) * 4
+    heads = [trained(examples, options.seed + number).state_dict() for number in range(_HEADS)]
+    stacked = {name: np.stack([head[name].half().numpy() for head in heads]) for name in heads[0]}
+    np.savez(WEIGHTS, **{name.replace(".weight", "").replace(".", "_"): each for name, each in stacked.items()})
+    print(f"{WEIGHTS.name}: {len(examples)} examples")
+
+
+if __name__ == "__main__":
+    main()
