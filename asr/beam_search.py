@@ -27,11 +27,12 @@ class Hypothesis:
     text: str
     score: float  # log probability, from the sound alone
     words: str  # without case or punctuation
+    adjustment: float = 0.0  # what other looks at the same sound add to it
 
     @property
     def weight(self) -> float:
         """For comparing with other readings of the same sound."""
-        return self.score + _A_WORD * self.words.count(" ")
+        return self.score + self.adjustment + _A_WORD * self.words.count(" ")
 
 
 class Hints:

@@ -4,10 +4,13 @@ import copy
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asr.beam_search import NO_HINTS, Effort, Hints, Hypothesis, as_hypotheses, search
+from asr.signalling.silero import speech_chances
 from asr.spotter import HOPELESS, PhraseHit, sight
 from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import Tokens, letters_of
@@ -31,7 +34,7 @@ class PromptedDecoder:
         """`like` is another view's reading of the clip. It makes this one quicker, and does not sway it."""
         whisper = listening.whisper
         self._vocabulary, self._lattice = whisper.vocabulary, whisper.lattice(listening.sound)
-        self._opening = self._vocabulary.opening(prompt)
+        self._opening, self._times = self._vocabulary.opening(prompt), listening.sound.times
         self._lattice.expect(self._opening)
         if like:
             self._lattice.expect(self._opening[-2:] + like.tokens)
@@ -57,9 +60,31 @@ class PromptedDecoder:
         spelled = [self._vocabulary.encode(text)[: self._most_tokens - 1] for text in texts]
         return as_hypotheses(self._lattice, self._vocabulary, self._opening, spelled)
 
+    def rescored(self, hypotheses: Sequence[Hypothesis]) -> list[Hypothesis]:
+        """Another view's readings, with this one's scores."""
+        spelled = [hypothesis.tokens[: self._most_tokens - 1] for hypothesis in hypotheses]
+        return as_hypotheses(self._lattice, self._vocabulary, self._opening, spelled)
+
     def sightings(self, along: Hypothesis, phrases: Sequence[str], floor: float = HOPELESS) -> list[PhraseHit]:
         transcript = along.tokens[: self._most_tokens - 16]
         return sight(self._lattice, self._vocabulary, self._opening, transcript, phrases, floor)
+
+    def times(self, hypothesis: Hypothesis) -> list[tuple[int, float]]:
+        """For each token with letters, where it begins in the text and the second that it was read from."""
+        vocabulary, tokens = self._vocabulary, hypothesis.tokens
+        if not tokens:
+            return []
+        attention = self._lattice.attention([self._opening + tokens[:done] for done in range(len(tokens))])
+        kernel = np.hanning(9)
+        whole = vocabulary.text(tokens)
+        at, times = len(whole.lstrip()) - len(whole), []
+        for token, shares in zip(tokens, attention[:, : len(self._times)], strict=True):
+            piece = vocabulary.pieces[token]
+            if letters_of(piece):
+                peak = np.convolve(shares, kernel)[len(kernel) // 2 :][: len(shares)].argmax()
+                times.append((at + len(piece) - len(piece.lstrip()), float(self._times[peak])))
+            at += len(piece)
+        return times
 
     def words(self, hypothesis: Hypothesis) -> list[DecodedWord]:
         vocabulary, tokens = self._vocabulary, hypothesis.tokens
@@ -85,6 +110,10 @@ class ClipDecoder:
     def __init__(self, whisper: Whisper, samples: Samples) -> None:
         self.whisper, self.samples, self.seconds = whisper, samples, len(samples) / RATE
         self.sound = whisper.listen(samples)
+
+    @cached_property
+    def speech_chances(self) -> NDArray[np.float32] | None:
+        return speech_chances(self.samples)
 
     def view(self, prompt: str, like: Hypothesis | None = None) -> PromptedDecoder:
         return PromptedDecoder(self, prompt, like)

@@ -5,17 +5,17 @@ unsure of the words; a weak call that is really there seldom has both faults.
 """
 
 import re
-import statistics
 
 from asr.beam_search import Hypothesis
 from asr.decoding import PromptedDecoder
 from asr.whisper.vocabulary import letters_of
 
 _SHAKY = -0.55  # mean log probability of a token
+_SCRAP = -0.8
 _HOPELESS = -1.6
 _NO_SPEECH = 0.6
-_WEAK = -5.5  # log probability of a whole reading
-_UNHEARD = -6.3  # mean log probability of a word, with no prompt
+_UNHEARD = -7.5  # log probability of a word, with no prompt
+_SUPPLIED = 4.0  # what the prompt adds to that
 _WORDS_A_SECOND = 6.5
 # What Whisper learnt from the ends of videos. They are invented only if the transcript holds nothing else.
 _SIGN_OFFS = re.compile(
@@ -39,14 +39,18 @@ def is_invented(hypothesis: Hypothesis, no_speech: float, seconds: float) -> boo
     return _mean(hypothesis) < (-0.8 if no_speech > _NO_SPEECH else _HOPELESS)
 
 
-def may_be_an_echo(hypothesis: Hypothesis) -> bool:
-    return hypothesis.score < _WEAK
+def is_a_guess(hypothesis: Hypothesis, no_speech: float, seconds: float) -> bool:
+    """A stricter test than `is_invented`, for a scrap of sound that is read out of its context."""
+    return is_invented(hypothesis, no_speech, seconds) or no_speech > _NO_SPEECH / 2 or _mean(hypothesis) < _SCRAP
 
 
-def is_an_echo(hypothesis: Hypothesis, unprompted: PromptedDecoder) -> bool:
-    """Whether only the prompt gives these words. Numbers are left out, as the prompt also sets how they are written."""
-    scores = [word.score for word in unprompted.words(hypothesis) if not word.span.of(hypothesis.text).isdigit()]
-    return bool(scores) and statistics.fmean(scores) < _UNHEARD
+def is_an_echo(hypothesis: Hypothesis, prompted: PromptedDecoder, unprompted: PromptedDecoder) -> bool:
+    """Whether a word comes from the prompt, not the sound. Numbers are left out, as it sets how they are written."""
+    return any(
+        without.score < _UNHEARD and with_it.score - without.score > _SUPPLIED
+        for with_it, without in zip(prompted.words(hypothesis), unprompted.words(hypothesis), strict=True)
+        if not with_it.span.of(hypothesis.text).isdigit()
+    )
 
 
 def _mean(hypothesis: Hypothesis) -> float:

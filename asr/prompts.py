@@ -1,7 +1,7 @@
 """What Whisper is told was said just before a clip, which sets its vocabulary and its way of writing numbers.
 
-Whole sentences work far better than lists of words. The routine prompt names no emergency, so that it cannot put one
-in a transcript.
+Whole sentences work far better than lists of words. The routine prompt is made of status reports, and the prompt of
+talk names no unit. Neither names an emergency, so that it cannot put one in a transcript.
 """
 
 from itertools import cycle
@@ -24,6 +24,10 @@ _CALLS: dict[AlertKind, str] = {
     "air_priority": "Command, requesting air priority.",
     "distress": "Firefighter down, firefighter trapped.",
 }
+TALK_PROMPT = (
+    "Go ahead. 10-4, thank you. I'm en route. Copy that, show me on scene. We're clear and available. Received, 1405. "
+    "Be advised, it's going to be at 40 Oak Street. Okay, stand by."
+)
 _DECOY = "Copy that, stand by."  # given noise, Whisper repeats the end of its prompt
 _MOST_PHRASES = 12
 _LONGEST_NAME = 30

@@ -1,4 +1,4 @@
-"""Take docs/console.png from the demo: `python -m benchmarks.console_picture`. It needs an idle computer."""
+"""Take the manual's pictures from the demo: `python -m benchmarks.console_picture`. It needs an idle computer."""
 
 import shutil
 import subprocess
@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tests.browser import chromium
 
-PICTURE = Path(__file__).parents[1] / "docs" / "console.png"
+DOCS = Path(__file__).parents[1] / "docs"
+_GUIDES = {"reviews": "reviews", "audits": "audits?when=10+minutes+ago"}
 
 
 def photograph(url: str) -> None:
@@ -17,7 +18,14 @@ def photograph(url: str) -> None:
         page.keyboard.press("q")  # any key lets the browser sound
         page.locator(".alarm.waiting", has_text="Answered").wait_for(timeout=180_000)
         page.locator("#traffic .line", has_text="repeat").first.wait_for()
-        page.screenshot(path=PICTURE, animations="disabled")
+        page.screenshot(path=DOCS / "console.png", animations="disabled")
+        page.keyboard.press("a")
+        page.locator(".alarm").first.wait_for(state="detached", timeout=180_000)
+        page.set_viewport_size({"width": 1100, "height": 700})
+        for name, path in _GUIDES.items():
+            page.goto(f"{url.rstrip('/')}/{path}")
+            page.keyboard.press("q")
+            page.screenshot(path=DOCS / "guides" / f"{name}.png", animations="disabled")
 
 
 def main() -> None:

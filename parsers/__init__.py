@@ -1,1 +1,1 @@
-"""Words to meaning, one transmission at a time, with no I/O and no state."""
+"""Words to meaning, one transmission at a time, with no state. Only `learned` reads files: its models."""

@@ -40,7 +40,7 @@ _UNITS = Layout(
 
 
 @dataclass(frozen=True, slots=True)
-class Roster:
+class RadioList:
     units: tuple[str, ...] = ()
     radio_ids: dict[str, str] = field(default_factory=dict)  # the unit that carries each radio
     departments: tuple[str, ...] = ()
@@ -84,7 +84,7 @@ def _version(path: Path | None) -> object:
     return (path.stat().st_mtime_ns, path.stat().st_size) if path and path.is_file() else None
 
 
-def read_roster(path: Path) -> Roster:
+def read_roster(path: Path) -> RadioList:
     """A department's name goes before its unit's, as in `Berlin Engine 2`, unless the unit is a long bare number."""
     units: dict[str, str] = {}
     departments: dict[str, str] = {}
@@ -105,7 +105,7 @@ def read_roster(path: Path) -> Roster:
                 raise _mend(path, row, f"radio {radio} belongs to both {radio_ids[radio]} and {unit}. Keep one")
     if not units:
         raise WatchdeskError(f"{path} names no unit. Add a row for each below the header.")
-    return Roster(tuple(units.values()), radio_ids, tuple(departments.values()))
+    return RadioList(tuple(units.values()), radio_ids, tuple(departments.values()))
 
 
 def read_talkgroups(path: Path) -> dict[str, str]:

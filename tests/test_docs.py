@@ -116,3 +116,10 @@ def test_every_field_of_a_record_is_explained(name):
 def test_every_key_of_a_profile_is_explained(table):
     keys = (ROOT / "docs/profiles.md").read_text(encoding="utf-8").partition("\n## Keys\n")[2]
     assert set(table.model_fields) - set(re.findall(r"(?<=[`.])\w+(?=[`.])", keys)) == set()
+
+
+def test_every_file_that_the_architecture_names_exists():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"`((?:monitor|asr|parsers|models|recordings|scripts|tests)/[\w./]+)`", text)
+    assert len(named) > 20
+    assert [name for name in named if not (ROOT / name).exists()] == []

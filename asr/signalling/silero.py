@@ -6,23 +6,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.audio import Samples
 
-_FRAME, _CONTEXT = 512, 64
+FRAME, _CONTEXT = 512, 64
 
 
 def speech_chance(samples: Samples) -> float:
     """The highest chance of speech that Silero gives any tenth of a second."""
+    chances = speech_chances(samples)
+    if chances is None:
+        return 1.0  # with no second opinion, let the recogniser listen
+    return float(np.convolve(chances, np.ones(3) / 3).max())
+
+
+def speech_chances(samples: Samples) -> NDArray[np.float32] | None:
+    """The chance of speech in each `FRAME` samples. None without the model."""
     session = _session()
     if session is None:
-        return 1.0  # with no second opinion, let the recogniser listen
+        return None
     levelled = samples * np.float32(0.5 / (np.abs(samples).max() + 1e-9))
-    padded = np.pad(levelled, (_CONTEXT, -len(samples) % _FRAME))
-    frames = np.lib.stride_tricks.sliding_window_view(padded, _CONTEXT + _FRAME)[::_FRAME]
+    padded = np.pad(levelled, (_CONTEXT, -len(samples) % FRAME))
+    frames = np.lib.stride_tricks.sliding_window_view(padded, _CONTEXT + FRAME)[::FRAME]
     state = np.zeros((1, 1, 128), np.float32)
-    chances = session.run(None, {"input": frames.copy(), "h": state, "c": state})[0].ravel()
-    return float(np.convolve(chances, np.ones(3) / 3).max())
+    return np.asarray(session.run(None, {"input": frames.copy(), "h": state, "c": state})[0].ravel())
 
 
 @cache

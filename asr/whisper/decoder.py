@@ -6,6 +6,7 @@ and keeps what it has computed. A step is bound by reading the weights: four tok
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,12 @@ from asr.whisper.weights import Weights
 
 
 class Decoder:
-    def __init__(self, weights: Weights, threads: int) -> None:
+    def __init__(self, weights: Weights, threads: int, alignment_heads: Sequence[tuple[int, int]] = ()) -> None:
+        """`alignment_heads` are the layers and heads whose attention follows the words through the sound."""
         onnxruntime.disable_telemetry_events()
         self.layers, self.heads = weights.layers("decoder"), weights.width // HEAD_WIDTH
+        upper_half = product(range(self.layers // 2, self.layers), range(self.heads))
+        self._alignment_heads = list(alignment_heads or upper_half)
         self._sound_session = self._build_sound(Graph(weights), threads)
         self._step_session = self._build_step(Graph(weights), threads)
         self._embeddings, self._embedding_steps = weights.quantised("decoder/embeddings/weight")
@@ -38,8 +42,9 @@ class Decoder:
         mask: Floats,
         past: tuple[Floats, Floats],
         sound: dict[str, Floats],
-    ) -> tuple[Floats, Floats, Floats]:
-        """Log probabilities of what follows the `asked` tokens, and every new token's keys and values by layer.
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """For the `asked` tokens, log probabilities of what follows and attention to each place of the sound. Then
+        every new token's keys and values by layer.
 
         `mask` has a row for each new token and a column for each place in `past` and then each new token.
         """
@@ -53,8 +58,8 @@ class Decoder:
         }
         for layer in range(self.layers):
             inputs[f"keys{layer}"], inputs[f"values{layer}"] = keys[layer], values[layer]
-        following, *fresh = self._step_session.run(None, inputs | sound)
-        return following, np.stack(fresh[0::2]), np.stack(fresh[1::2])
+        following, attention, *fresh = self._step_session.run(None, inputs | sound)
+        return following, attention, np.stack(fresh[0::2]), np.stack(fresh[1::2])
 
     def _build_sound(self, graph: Graph, threads: int) -> Any:
         encoded, outputs = graph.input("encoded"), []
@@ -65,7 +70,7 @@ class Decoder:
         return graph.session(outputs, threads)
 
     def _build_step(self, graph: Graph, threads: int) -> Any:
-        state, outputs = graph.input("text"), []
+        state, outputs, aligned = graph.input("text"), [], []
         graph.input("mask")
         graph.input("sound_weights")
         graph.input("parts", "int64")
@@ -73,11 +78,18 @@ class Decoder:
             read, keys, values = self._read_text(graph, state, layer)
             outputs += [keys, values]
             state = graph.op("Add", state, read)
-            state = graph.op("Add", state, self._read_sound(graph, state, layer))
+            read, shares = self._read_sound(graph, state, layer)
+            if heads := [head for its_layer, head in self._alignment_heads if its_layer == layer]:
+                aligned.append(graph.op("Gather", shares, graph.constant(np.array(heads, np.int64))))
+            state = graph.op("Add", state, read)
             state = graph.feed_forward(state, f"decoder/layer_{layer}/ffn")
         asked = graph.op("Gather", state, graph.input("asked", "int64"))
         scores = graph.linear(graph.norm(asked, "decoder"), "decoder/projection")
-        return graph.session([graph.op("LogSoftmax", scores), *outputs], threads)
+        first_axis = graph.constant(np.array([0], np.int64))
+        attention = graph.op("ReduceMean", graph.op("Concat", *aligned, axis=0), first_axis, keepdims=0)
+        return graph.session(
+            [graph.op("LogSoftmax", scores), graph.op("Gather", attention, "asked"), *outputs], threads
+        )
 
     def _read_text(self, graph: Graph, state: str, layer: int) -> tuple[str, str, str]:
         """Self-attention. Old and new tokens are matched apart, so that the past is never copied."""
@@ -89,11 +101,11 @@ class Decoder:
         mixed = graph.op("Add", graph.op("MatMul", old, graph.input(f"values{layer}")), graph.op("MatMul", new, values))
         return graph.linear(graph.joined(mixed), f"{name}/linear_1"), keys, values
 
-    def _read_sound(self, graph: Graph, state: str, layer: int) -> str:
+    def _read_sound(self, graph: Graph, state: str, layer: int) -> tuple[str, str]:
         """Cross-attention. `sound_weights` is the log of how many places of a full window each place stands for."""
         name = f"decoder/layer_{layer}/attention"
         query = graph.by_head(graph.linear(graph.norm(state, name), f"{name}/linear_0"))
         matches = graph.match(query, graph.input(f"sound_keys{layer}"))
         shares = graph.op("Softmax", graph.op("Add", matches, "sound_weights"))
         mixed = graph.op("MatMul", shares, graph.input(f"sound_values{layer}"))
-        return graph.linear(graph.joined(mixed), f"{name}/linear_2")
+        return graph.linear(graph.joined(mixed), f"{name}/linear_2"), shares

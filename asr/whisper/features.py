@@ -17,6 +17,11 @@ _LEAD_IN = 24  # frames. Words at the very start of a window read as the middle 
 SILENCE = _LOUDEST - _RANGE / 4
 
 
+def lead_in_s(samples: Samples, frames: int) -> float:
+    """How much silence `features` put before the samples, when it gave so many frames."""
+    return (frames - len(samples) // (2 * HOP) * 2) * HOP / RATE
+
+
 def features(samples: Samples, bands: int) -> Floats:
     """Laid out (band, frame), with an even number of frames."""
     frames = len(samples) // (2 * HOP) * 2

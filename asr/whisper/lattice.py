@@ -22,6 +22,7 @@ class Lattice:
         self._decoder, self._sound, self._turn = decoder, sound, turn
         self._paths: dict[Tokens, list[int]] = {(): []}  # the places of a sequence's tokens in the past
         self._following: dict[Tokens, NDArray[np.float16]] = {}  # halved, as each row has 52,000 numbers
+        self._attention: dict[Tokens, Floats] = {}
         self._guesses: dict[Tokens, int] = {}  # what may follow a pair of tokens
         self._used = 0
         self._keys = np.zeros((decoder.layers, decoder.heads, HEAD_WIDTH, _ROOM), np.float32)
@@ -31,7 +32,7 @@ class Lattice:
         twin = Lattice(self._decoder, self._sound, self._turn)
         twin._paths, twin._following, twin._used = dict(self._paths), dict(self._following), self._used
         twin._keys, twin._values = self._keys.copy(), self._values.copy()
-        twin._guesses = dict(self._guesses)
+        twin._guesses, twin._attention = dict(self._guesses), dict(self._attention)
         return twin
 
     def expect(self, tokens: Tokens) -> None:
@@ -42,6 +43,11 @@ class Lattice:
         """For each sequence, the log probability of every token that could come next."""
         self._compute(sequences)
         return [self._following[sequence].astype(np.float32) for sequence in sequences]
+
+    def attention(self, sequences: Sequence[Tokens]) -> Floats:
+        """For each sequence, how much the choice of its next token attends to each place of the sound."""
+        self._compute(sequences)
+        return np.array([self._attention[sequence] for sequence in sequences])
 
     def scores(self, pairs: Sequence[tuple[Tokens, Tokens]]) -> list[list[float]]:
         """For each start and continuation, the log probability of each token of the continuation."""
@@ -82,10 +88,11 @@ class Lattice:
             mask[row, np.where(places < self._used, places, places - self._used + room)] = 0
         tokens, positions = [sequence[-1] for sequence in batch], [len(sequence) - 1 for sequence in batch]
         with self._turn():
-            following, keys, values = self._decoder.step(
+            following, attention, keys, values = self._decoder.step(
                 tokens, positions, asked or [0], mask, (self._keys, self._values), self._sound
             )
         self._following.update(zip((batch[row] for row in asked), following.astype(np.float16), strict=False))
+        self._attention.update(zip((batch[row] for row in asked), attention, strict=False))
         taken = slice(self._used, self._used + len(batch))
         if taken.stop > room:
             more = taken.stop - room + _ROOM

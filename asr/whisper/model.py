@@ -1,23 +1,32 @@
 """A loaded Whisper model."""
 
+import json
 import struct
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from asr.whisper.decoder import Decoder
 from asr.whisper.device import cuda_works, default_threads
-from asr.whisper.encoder import SampledEncoder, WindowEncoder
-from asr.whisper.features import features
+from asr.whisper.encoder import PLACES, SampledEncoder, WindowEncoder
+from asr.whisper.features import HOP, features, lead_in_s
 from asr.whisper.graph import Floats
 from asr.whisper.lattice import Lattice
 from asr.whisper.vocabulary import Vocabulary
 from asr.whisper.weights import Weights
-from models.audio import Samples
+from models.audio import RATE, Samples
 from models.errors import WatchdeskError
 
-Sound = dict[str, Floats]  # a clip, as each layer of the decoder takes it
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sound:
+    inputs: dict[str, Floats]  # a clip, as each layer of the decoder takes it
+    times: NDArray[np.float64]  # seconds into the clip, for each place but those of the silence after it
 
 
 class Turns:
@@ -59,7 +68,7 @@ class Whisper:
             weights = Weights(folder / "model.bin")
             self._bands = weights.shape("encoder/conv1/weight")[1]
             # First, because it briefly needs twice its memory.
-            self._decoder = Decoder(weights, threads)
+            self._decoder = Decoder(weights, threads, _alignment_heads(folder))
             self._encoder = (
                 WindowEncoder(folder, "cuda", threads, self.turns.take)
                 if cuda_works()
@@ -75,12 +84,20 @@ class Whisper:
 
     def listen(self, samples: Samples) -> Sound:
         """Encode a clip of at most 30 s for the decoder."""
-        encoded = self._encoder.encode(features(samples, self._bands))
+        bands = features(samples, self._bands)
+        encoded = self._encoder.encode(bands)
+        times = np.arange(min(PLACES, bands.shape[1] // 2)) * 2 * HOP / RATE - lead_in_s(samples, bands.shape[1])
         with self.turns.take():
-            return self._decoder.attend(encoded.states) | {"sound_weights": encoded.weights}
+            return Sound(self._decoder.attend(encoded.states) | {"sound_weights": encoded.weights}, times)
 
     def lattice(self, sound: Sound) -> Lattice:
-        return Lattice(self._decoder, sound, self.turns.take)
+        return Lattice(self._decoder, sound.inputs, self.turns.take)
+
+
+def _alignment_heads(folder: Path) -> list[tuple[int, int]]:
+    config = folder / "config.json"
+    heads = json.loads(config.read_bytes()).get("alignment_heads") if config.is_file() else None
+    return [(layer, head) for layer, head in heads or ()]
 
 
 def damaged(folder: Path, error: Exception) -> WatchdeskError:

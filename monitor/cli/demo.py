@@ -41,10 +41,11 @@ def demo(
     from recordings.demo import DEMO_AUDIO
     from recordings.files import FileOptions
 
-    # Only the model is taken from the user's config: the demo must not reach their log or page their receivers.
+    # Only the recogniser is taken from the user's config: the demo must not reach their log or page their receivers.
     own = load_setup(config, model=model, engine=engine).config
     with TemporaryDirectory(prefix="watchdesk-demo-", ignore_cleanup_errors=True) as scratch:
-        setup = Setup(Config(model=own.model, threads=own.threads, profile=profile, data=data or Path(scratch)))
+        folder = data or Path(scratch)
+        setup = Setup(Config(model=own.model, engine=own.engine, threads=own.threads, profile=profile, data=folder))
         tell("This demo is synthetic speech through a simulated radio. No real incident or person is in it.")
         if console or port is not None:
             from monitor.cli.live_run import run_live

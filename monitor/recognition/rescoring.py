@@ -14,6 +14,7 @@ from asr.decoding import DecodedWord
 from models.profile import Profile
 from models.reading import Party, Reading, StatusReport
 from models.traffic import Expected, Hearing, Span
+from monitor.recognition.emergency_detector import emergencies_in
 from parsers.particulars import sound_alike
 
 _NEXT_STEP = 4.0  # a unit on the board says what it is likely to say, or has its last report read back
@@ -61,7 +62,10 @@ class Context:
             Candidate(hypothesis, reading, hypothesis.weight + self._lean(reading))
             for hypothesis, reading in zip(hypotheses, readings, strict=True)
         ]
-        return sorted(candidates, key=lambda candidate: -candidate.weight)
+        # Context favours routine readings, so it has no say against an emergency that the sound favours.
+        likeliest = max(candidates, key=lambda candidate: candidate.hypothesis.weight)
+        alarming = bool(emergencies_in(likeliest.reading))
+        return sorted(candidates, key=lambda one: (alarming and not emergencies_in(one.reading), -one.weight))
 
     def with_expected_units(self, reading: Reading) -> list[str]:
         """The same words, with a stranger's name changed to a like one that was expected to say them."""

@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,42 +14,37 @@ import numpy as np
 from asr.beam_search import Effort, Hypothesis
 from asr.decoding import ClipDecoder, PromptedDecoder
 from asr.emergency import Evidence
-from asr.hallucination import is_an_echo, is_invented, is_shaky, may_be_an_echo
+from asr.gaps import MARK, SkippedVoice
+from asr.hallucination import is_a_guess, is_an_echo, is_invented, is_shaky
 from asr.low_snr import has_low_snr
-from asr.prompts import routine_prompt
+from asr.prompts import TALK_PROMPT, routine_prompt
 from asr.signalling import examine
 from asr.whisper.model import Whisper
+from asr.whisper.vocabulary import letters_of
 from models.audio import RATE, Samples
 from models.profile import Profile
 from models.reading import Reading
 from models.traffic import Expected, Hearing, Span, Spot
 from monitor.recognition.emergency_detector import EmergencyDetector, emergencies_in
+from monitor.recognition.readings import SHORT_S, Readings, distinct
 from monitor.recognition.rescoring import Candidate, Context, is_in_the_running
 
 _Bare = Callable[[], tuple[PromptedDecoder, Hypothesis]]  # the reading with no prompt at all, made only if it is needed
 
 spot_window_s = 4.0
 
-_QUICK = Effort(width=3, margin=3.0)
 _WITH_THE_BOARD = Effort(width=5, margin=4.0)
-_LONG = Effort(width=2, margin=1.5)
-_SHORT_S = 10.0  # status reports and pages are no longer
 _LONGEST = 30 * RATE
 _ROOM_FOR_TWO = 12 * RATE  # a clip takes about 10 MB a second while it is heard
 _MOST_KEPT = 5  # first passes that wait for `settle`, at some 40 MB each
 _PLAIN = -4.0  # a reading of a whole clip that is likelier than this hides no emergency that was not sighted
 _MOST_ALTERNATIVES = 3
+_WORTH_A_MARK_S = 0.5
 
 
 def next_spot_at(open_for_s: float) -> float:
     """How long a transmission will have been open when it is next worth checking. Most emergency calls lead with it."""
     return 1.5 if open_for_s < 1.5 else open_for_s + (0.8 if open_for_s < 3 else 1.6)
-
-
-@dataclass(frozen=True, slots=True)
-class _FirstPass:
-    view: PromptedDecoder
-    candidates: list[Candidate]
 
 
 class Transcriber:
@@ -61,7 +56,7 @@ class Transcriber:
         self._routine, self._detector = routine_prompt(profile), EmergencyDetector(profile, self._parse)
         self._context = Context(profile, self._parse)
         self._hints = self._context.hints()
-        self._kept: dict[bytes, _FirstPass] = {}
+        self._kept: dict[bytes, Readings] = {}
         self._lock, self._one_long_clip = threading.Lock(), threading.Lock()
 
     def hear(self, samples: Samples) -> Hearing:
@@ -79,7 +74,7 @@ class Transcriber:
         """A second look with the board in mind. It may change a unit or a status, and never an emergency."""
         with self._lock:
             first = self._kept.pop(_key(samples), None)
-        if not expected or not hearing.text or hearing.model != self._name or len(samples) > _SHORT_S * RATE:
+        if not expected or not hearing.text or hearing.model != self._name or len(samples) > SHORT_S * RATE:
             return hearing
         context, reading = Context(self._profile, self._parse, expected), self._parse(hearing.text)
         if emergencies_in(reading) or not context.could_change(hearing, reading):
@@ -88,15 +83,16 @@ class Transcriber:
         first = first or self._first_pass(ClipDecoder(self._whisper, examine(samples).speech))
         if first.candidates[0].hypothesis.text != hearing.text:
             return hearing
-        hypotheses = [candidate.hypothesis for candidate in first.candidates]
-        hypotheses += first.view.hypotheses(_WITH_THE_BOARD, context.hints())
-        others = first.view.scored(context.with_expected_units(reading))
-        hypotheses += [other for other in others if is_in_the_running(other, hypotheses[0])]
-        distinct = {
-            hypothesis.words: hypothesis for hypothesis in sorted(hypotheses, key=lambda hypothesis: hypothesis.score)
-        }
-        candidates = [one for one in context.rank(list(distinct.values())) if not emergencies_in(one.reading)]
-        return self._written(hearing, context, first.view, candidates) if candidates else hearing
+        view, found = first.routine, [first.routine_best]
+        found += view.rescored([candidate.hypothesis for candidate in first.candidates])
+        found += view.hypotheses(_WITH_THE_BOARD, context.hints())
+        others = view.scored(context.with_expected_units(reading))
+        found += [other for other in others if is_in_the_running(other, first.routine_best)]
+        ranked = context.rank(first.supported(distinct(found)))
+        candidates = [one for one in ranked if not emergencies_in(one.reading)]
+        if not candidates or (first.view is not view and not candidates[0].reading.statuses):
+            return hearing
+        return self._written(hearing, context, view, candidates)
 
     def spot(self, samples: Samples) -> tuple[Spot, ...]:
         """Emergency phrases in a few seconds of sound that may end in mid-word. Other work waits for this."""
@@ -113,33 +109,46 @@ class Transcriber:
 
         @cache
         def bare() -> tuple[PromptedDecoder, Hypothesis]:
-            unprompted = listening.view("", like=best)
+            unprompted = first.unprompted.copy()
             return unprompted, unprompted.best()
 
-        evidence = self._evidence(listening, view, best, bare)
+        evidence = self._evidence(listening, first.routine, first.routine_best, bare)
         spots = self._detector.spots(evidence)
-        if ((evidence or is_shaky(best)) and _reads_better(bare()[1], candidates[0])) or _echoes(candidates[0], bare):
-            view, candidates = bare()[0], self._context.rank([bare()[1]])
         hearing = self._written(replace(hearing, spots=spots), self._context, view, candidates)
         if mended := self._mended(hearing, evidence):
             return mended
-        if is_invented(candidates[0].hypothesis, first.view.no_speech, listening.seconds):
+        if is_invented(best, first.routine.no_speech, listening.seconds):
             if not emergencies_in(candidates[0].reading):
                 return replace(hearing, text="", confidence=0.0, sound="unreadable", doubts=(), alternatives=())
             return replace(hearing, doubts=(Span(0, len(hearing.text)),))
-        if listening.seconds <= _SHORT_S:
+        if listening.seconds <= SHORT_S:
             self._keep(samples, first)
+        return self._with_gaps_filled(hearing, first.gaps(best))
+
+    def _with_gaps_filled(self, hearing: Hearing, gaps: Sequence[SkippedVoice]) -> Hearing:
+        """Read each stretch of voice that got no words by itself. What is still not plain is marked."""
+        for gap in reversed(gaps):
+            listening = ClipDecoder(self._whisper, gap.samples)
+            view = listening.view(TALK_PROMPT)
+            best = view.best()
+            unprompted = listening.view("", like=best)
+            is_plain = not is_a_guess(best, view.no_speech, listening.seconds) and not is_an_echo(
+                best, view, unprompted
+            )
+            is_new = letters_of(best.text) not in letters_of(hearing.text)
+            if (is_plain and is_new) or emergencies_in(self._parse(best.text)):
+                hearing = _inserted(hearing, gap.at, best.text)
+            elif not is_plain and gap.voice_s >= _WORTH_A_MARK_S:
+                hearing = _inserted(hearing, gap.at, MARK)
         return hearing
 
-    def _first_pass(self, listening: ClipDecoder) -> _FirstPass:
-        view = listening.view(self._routine)
-        hypotheses = view.hypotheses(_QUICK if listening.seconds <= _SHORT_S else _LONG, self._hints)
-        return _FirstPass(view, self._context.rank(hypotheses))
+    def _first_pass(self, listening: ClipDecoder) -> Readings:
+        return Readings(listening, self._routine, self._context, self._hints)
 
     def _evidence(
         self, listening: ClipDecoder, routine: PromptedDecoder, best: Hypothesis, bare: _Bare
     ) -> list[Evidence]:
-        phrases, shaky, short = list(self._detector.phrases), is_shaky(best), listening.seconds <= _SHORT_S
+        phrases, shaky, short = list(self._detector.phrases), is_shaky(best), listening.seconds <= SHORT_S
         # On a copy, because `settle` must find the view as the first pass left it.
         routine = routine.copy()
         if not phrases or not (shaky or best.score < _PLAIN or routine.sightings(best, phrases)):
@@ -208,7 +217,7 @@ class Transcriber:
             spots=first.spots + second.spots,
         )
 
-    def _keep(self, samples: Samples, first: _FirstPass) -> None:
+    def _keep(self, samples: Samples, first: Readings) -> None:
         with self._lock:
             self._kept[_key(samples)] = first
             if len(self._kept) > _MOST_KEPT:
@@ -225,15 +234,14 @@ def _key(samples: Samples) -> bytes:
     return hashlib.sha256(samples.tobytes()).digest()
 
 
-def _reads_better(bare: Hypothesis, prompted: Candidate) -> bool:
-    """Talk that is no status report reads better with no prompt, which turns its words into unit numbers."""
-    return not emergencies_in(prompted.reading) and bare.weight > prompted.hypothesis.weight + 2 * bool(
-        prompted.reading.statuses
-    )
-
-
-def _echoes(prompted: Candidate, bare: _Bare) -> bool:
-    """Garbled talk can come out as a status report, because the prompt is made of them."""
-    reading, hypothesis = prompted.reading, prompted.hypothesis
-    at_stake = reading.statuses and not emergencies_in(reading)
-    return bool(at_stake) and may_be_an_echo(hypothesis) and is_an_echo(hypothesis, bare()[0])
+def _inserted(hearing: Hearing, at: int, words: str) -> Hearing:
+    """The new words are unsure, since the whole clip was read without them."""
+    before, after = hearing.text[:at].rstrip(), hearing.text[at:]
+    text = " ".join(filter(None, (before, words, after)))
+    start, shift = len(before) + bool(before), len(text) - len(hearing.text)
+    moved = [
+        span if span.end <= at else Span(span.start + shift * (span.start >= at), span.end + shift)
+        for span in hearing.doubts
+    ]
+    doubts = sorted((*moved, Span(start, start + len(words))), key=lambda span: span.start)
+    return replace(hearing, text=text, doubts=tuple(doubts))

@@ -23,7 +23,7 @@ from recordings.source import Sink
 STALL_S = 10.0
 
 
-class _Piece(NamedTuple):
+class _Captured(NamedTuple):
     columns: Samples
     rate: int
     arrived: float
@@ -64,7 +64,7 @@ class SoundCard(Reconnecting):
         raise WatchdeskError(f"The sound input {self._name!r} has stopped. Check its cable and the sound system.")
 
 
-def _read(output: IO[bytes]) -> Iterator[_Piece]:
+def _read(output: IO[bytes]) -> Iterator[_Captured]:
     with output:
         opening = capture.opening(output.readline())
         while len(header := output.read(capture.HEADER.size)) == capture.HEADER.size:
@@ -72,4 +72,4 @@ def _read(output: IO[bytes]) -> Iterator[_Piece]:
             if len(data := output.read(size)) < size:
                 return
             columns = to_float(np.frombuffer(data, "<i2")).reshape(-1, opening["channels"])
-            yield _Piece(columns, opening["rate"], CLOCK.seconds() - (time.monotonic() - complete))
+            yield _Captured(columns, opening["rate"], CLOCK.seconds() - (time.monotonic() - complete))

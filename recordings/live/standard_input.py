@@ -29,7 +29,7 @@ _WAITED_S = 0.002
 _ENCODED = (b"ID3\x02", b"ID3\x03", b"ID3\x04", b"OggS", b"fLaC")
 
 
-class _Piece(NamedTuple):
+class _Received(NamedTuple):
     data: bytes
     arrived: float
     waited_s: float
@@ -70,7 +70,7 @@ class StandardInput:
         finally:
             feed.end()
 
-    def _read(self) -> Iterator[_Piece]:
+    def _read(self) -> Iterator[_Received]:
         spare, opening = b"", True
         while True:
             asked = time.monotonic()
@@ -90,7 +90,7 @@ class StandardInput:
                 spare, opening = sound, False
             whole = len(spare) - len(spare) % (2 * self._columns)
             if whole:
-                yield _Piece(spare[:whole], CLOCK.seconds(), time.monotonic() - asked)
+                yield _Received(spare[:whole], CLOCK.seconds(), time.monotonic() - asked)
             spare = spare[whole:]
 
     def _after_header(self, opening: bytes) -> bytes | None:

@@ -16,7 +16,7 @@ from models import saved_text
 from models.errors import WatchdeskError
 from models.times import iso
 from recordings.files import FileOptions, open_recording
-from recordings.lists import Roster, read_radio_names, read_roster, read_talkgroups
+from recordings.lists import RadioList, read_radio_names, read_roster, read_talkgroups
 from recordings.transcript import read_transcript
 
 DENVER = ZoneInfo("America/Denver")
@@ -49,7 +49,7 @@ KINDS = {
     "roster": (
         [["unit", "department", "radio id"], ["Engine 7", "Cañon", "4021 4022"], ["2211", "Falcon", "77"]],
         read_roster,
-        Roster(
+        RadioList(
             ("Cañon Engine 7", "2211"),
             {"4021": "Cañon Engine 7", "4022": "Cañon Engine 7", "77": "2211"},
             ("Cañon", "Falcon"),

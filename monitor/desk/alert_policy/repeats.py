@@ -26,14 +26,14 @@ _SAID_OF_ANY_MAYDAY = frozenset(("peril_trapped", "peril_down"))
 
 
 @dataclass(frozen=True, slots=True)
-class Judged:
+class AlarmVerdict:
     """An alarm with its whole reason, and the emergency that it is about. None means that it is news."""
 
     alarm: Alarm
     about: Emergency | None = None
 
 
-def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency]) -> list[Judged]:
+def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency]) -> list[AlarmVerdict]:
     """Set one transmission's emergency alarms against the current emergencies, which come newest first."""
     known = [
         emergency
@@ -50,7 +50,7 @@ def judge(turn: Turn, alarms: Sequence[Alarm], emergencies: Sequence[Emergency])
         return [verdict if verdict.about else _only_its_end(verdict.alarm) for verdict in verdicts]
     # Beside a new call, "copy the Mayday" is still about the old one. Any other words are part of the new.
     return [
-        verdict if verdict.alarm.refers_back or not verdict.about else Judged(alarm)
+        verdict if verdict.alarm.refers_back or not verdict.about else AlarmVerdict(alarm)
         for verdict, alarm in zip(verdicts, alarms, strict=True)
     ]
 
@@ -87,12 +87,12 @@ def _meanings(turn: Turn, cues: list[Cue], lists: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys(meanings))
 
 
-def _only_its_end(alarm: Alarm) -> Judged:
+def _only_its_end(alarm: Alarm) -> AlarmVerdict:
     reason = "The end of an emergency was announced, and its start was not heard here."
-    return Judged(replace(alarm, level="possible", reason=reason))
+    return AlarmVerdict(replace(alarm, level="possible", reason=reason))
 
 
-def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: bool) -> Judged:
+def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: bool) -> AlarmVerdict:
     candidates = [emergency for emergency in known if _could_be_about(turn, alarm, emergency)]
     if counted := _already_counted(turn, alarm, candidates):
         return _repeat(alarm, counted, "it counts the calls that are already known")
@@ -104,12 +104,14 @@ def _judged(turn: Turn, alarm: Alarm, known: list[Emergency], *, beside_a_call: 
                 return _repeat(alarm, emergency, tie)
             difference = news
             break
-    return Judged(replace(alarm, reason=f"{alarm.reason} It is no repeat: {difference}.") if difference else alarm)
+    return AlarmVerdict(
+        replace(alarm, reason=f"{alarm.reason} It is no repeat: {difference}.") if difference else alarm
+    )
 
 
-def _repeat(alarm: Alarm, emergency: Emergency, tie: str) -> Judged:
+def _repeat(alarm: Alarm, emergency: Emergency, tie: str) -> AlarmVerdict:
     whose = f"{emergency.record.unit}'s" if emergency.record.unit else "the earlier"
-    return Judged(replace(alarm, reason=f"{alarm.reason} It is about {whose} emergency: {tie}."), emergency)
+    return AlarmVerdict(replace(alarm, reason=f"{alarm.reason} It is about {whose} emergency: {tie}."), emergency)
 
 
 def _could_be_about(turn: Turn, alarm: Alarm, emergency: Emergency) -> bool:

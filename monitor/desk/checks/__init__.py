@@ -1,4 +1,4 @@
-"""One function for each finding. It reads a `Turn`, never the raw words, and gives a `Fault` or None."""
+"""The checks: one function for each finding, named as its rule is. It reads a `Turn`, and gives a `Fault` or None."""
 
 from collections.abc import Callable
 

@@ -28,7 +28,7 @@ _A_WORD_S = 0.5
 
 
 @dataclass(slots=True)
-class _Open:
+class _Checks:
     """What the checks of an open transmission have found so far."""
 
     checked_s: float = 0.0  # how long it was at the last one
@@ -53,7 +53,7 @@ class Spotting:
         self, alarms: AlarmPath, backlog: LiveBacklog, sink: LiveSink, recogniser: SupervisedRecogniser
     ) -> None:
         self._alarms, self._backlog, self._sink, self._recogniser = alarms, backlog, sink, recogniser
-        self._open: dict[str, _Open] = {}  # by key
+        self._open: dict[str, _Checks] = {}  # by key
         self._covered: OrderedDict[Name, float] = OrderedDict()  # seconds checked, with no gap
         self._waiting_first = False
 
@@ -70,7 +70,7 @@ class Spotting:
 
     def _check_open(self, busy: bool) -> bool:
         cuts = self._sink.open_transmissions()
-        before, self._open = self._open, {cut.key: self._open.get(cut.key) or _Open() for cut in cuts}
+        before, self._open = self._open, {cut.key: self._open.get(cut.key) or _Checks() for cut in cuts}
         for key, ended in before.items():
             if ended.held_back and key not in self._open:
                 self._check_ending(key, ended.checked_s)
