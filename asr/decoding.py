@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from asr.beam_search import NO_HINTS, Effort, Hints, Hypothesis, as_hypotheses, search
 from asr.signalling.silero import speech_chances
 from asr.spotter import HOPELESS, PhraseHit, sight
+from asr.whisper.encoder import Encoded
 from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import Tokens, letters_of
 from models.audio import RATE, Samples
@@ -107,9 +108,9 @@ class PromptedDecoder:
 
 
 class ClipDecoder:
-    def __init__(self, whisper: Whisper, samples: Samples) -> None:
+    def __init__(self, whisper: Whisper, samples: Samples, encoded: Encoded | None = None) -> None:
         self.whisper, self.samples, self.seconds = whisper, samples, len(samples) / RATE
-        self.sound = whisper.listen(samples)
+        self.sound = whisper.listen(samples, encoded)
 
     @cached_property
     def speech_chances(self) -> NDArray[np.float32] | None:

@@ -20,6 +20,8 @@ SECOND_LOOK_FROM = -3.0
 _WORTH_FOLLOWING = POSSIBLE_FROM  # the prompted log probability
 _FAINTEST = _WORTH_FOLLOWING - 2  # several such spellings may add up to that
 _UNSEEN = -10.0
+GATE_AGREES, GATE_IS_SURE = 3.0, 6.0  # its log odds
+_GATES_MOST = 2.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +34,7 @@ class Evidence:
     rival: float  # log probability of the best whole reading without that prompt
     no_speech: float
     unconfirmed: bool = False  # it may not sound by itself
+    gate: float = 0.0  # the gate's log odds for the phrase, if it was asked
 
     @property
     def score(self) -> float:
@@ -40,7 +43,10 @@ class Evidence:
         trust = float(np.interp(self.rival, (-7, -2), (0.17, 0.45))) + 0.4 * max(0, self.no_speech - 0.3)
         # On garbled real traffic, such a phrase is an echo unless the prompted reading all but chooses it.
         alone = float(np.interp(self.unprompted, (_UNSEEN, -7), (2, 1)))
-        return alone * self.prompted + trust * max(self.unprompted, _UNSEEN)
+        # The gate only adds: it was trained on synthetic voices, so its silence says little about a real one.
+        worth = float(np.interp(self.rival, (-7, -2), (0.45, 0.25)))
+        agreed = float(np.clip(worth * (self.gate - GATE_AGREES), 0, _GATES_MOST))
+        return min(0.0, alone * self.prompted + trust * max(self.unprompted, _UNSEEN) + agreed)
 
     @property
     def level(self) -> Level | None:

@@ -21,7 +21,7 @@ _LEAST_VOICE_S = 0.35
 _MARGIN_S = 0.15
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class SkippedVoice:
     at: int  # in the text
     samples: Samples

@@ -34,7 +34,11 @@ def has_low_snr(samples: Samples) -> bool:
 
 def other_looks(samples: Samples) -> Iterator[Samples]:
     yield without_hiss(samples)
-    yield soxr.resample(samples, RATE * _SLOWER, RATE)
+    yield slowed(samples)
+
+
+def slowed(samples: Samples) -> Samples:
+    return np.asarray(soxr.resample(samples, RATE * _SLOWER, RATE))
 
 
 def without_hiss(samples: Samples) -> Samples:

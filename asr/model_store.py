@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -17,6 +19,12 @@ from models.errors import WatchdeskError
 from models.progress import Progress
 
 CPU_DEFAULT = "small"
+GATE_MODEL = "tiny"
+GATE_MISSING = (
+    "The early alarm's model is not on this computer, so an emergency sounds later, and fewer sound. "
+    "Connect once and run `watchdesk model`."
+)
+_ASKED_AGAIN_S = 3600
 CUDA_DEFAULT = "large-v3-turbo"
 SIZES = (
     *(size + english for size in ("tiny", "base", "small", "medium") for english in ("", ".en")),
@@ -67,6 +75,18 @@ def ensure_model(name: str | None, progress: Progress | None = None) -> Path:
             "Make room there, or make it writable."
         ) from error
     return target
+
+
+def ensure_gate_model(progress: Progress | None = None) -> Path | None:
+    """None if it cannot be had, since Watchdesk works without it. A computer that is offline asks once an hour."""
+    asked = models_folder() / "gate.asked"
+    with suppress(OSError):
+        if not find_model(GATE_MODEL) and not (asked.exists() and time.time() - asked.stat().st_mtime < _ASKED_AGAIN_S):
+            try:
+                ensure_model(GATE_MODEL, progress)
+            except WatchdeskError:
+                asked.touch()
+    return find_model(GATE_MODEL)
 
 
 def _locate(name: str | None) -> tuple[Path | str, Path]:

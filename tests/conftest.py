@@ -6,7 +6,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from asr.model_store import ensure_model
+from asr.model_store import GATE_MODEL, ensure_model
 from parsers.learned import text_encoder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -37,8 +37,9 @@ def _own_folders(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _text_model():
+def _helper_models():
     text_encoder.fetch()
+    ensure_model(GATE_MODEL)
 
 
 @pytest.fixture(scope="session")

@@ -89,5 +89,6 @@ if __name__ == "__main__":
     from monitor.cli.app import main
 
     asr.model_store.ensure_model = lambda *_: Path("scripted")
+    asr.model_store.ensure_gate_model = lambda *_: None
     monitor.recognition.transcriber.Transcriber = Scripted
     main()

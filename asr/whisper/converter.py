@@ -16,8 +16,10 @@ import numpy as np
 from ctranslate2.specs import WhisperSpec
 from numpy.typing import NDArray
 
+from asr.decoding import ClipDecoder
 from asr.whisper.checkpoint import Tensor, read_checkpoint
 from asr.whisper.known_clip import KNOWN_WORDS, known_clip
+from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import tokenizer_from
 
 _ROWS_AT_ONCE = 4096
@@ -157,16 +159,19 @@ def convert(source: Path, target: Path, tokenizer_folder: Path) -> None:
 
 
 def check(target: Path) -> None:
-    """Stock faster-whisper must make out most of a clear sentence with the converted model."""
+    """Both engines must make out most of a clear sentence with the converted model."""
     from faster_whisper import WhisperModel
 
-    model = WhisperModel(str(target), device="cpu", compute_type="int8")
-    segments, _ = model.transcribe(
+    segments, _ = WhisperModel(str(target), device="cpu", compute_type="int8").transcribe(
         known_clip(), language="en", beam_size=1, temperature=0, without_timestamps=True, max_new_tokens=40
     )
-    heard = " ".join(segment.text.strip() for segment in segments)
+    _expect_known_words(" ".join(segment.text.strip() for segment in segments))
+    _expect_known_words(ClipDecoder(Whisper(target), known_clip()).view("").best().text)
+
+
+def _expect_known_words(heard: str) -> None:
     wanted = set(KNOWN_WORDS.split())
-    if len(wanted & set(re.findall(r"[a-z]+", heard.lower()))) < len(wanted) / 2:
+    if len(wanted & set(re.findall(r"[a-z]+", heard.lower()))) < len(wanted) * 2 / 3:
         raise ValueError(f"once converted, it read a clear English sentence as {heard[:60]!r}")
 
 

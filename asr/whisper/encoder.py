@@ -18,7 +18,10 @@ from asr.whisper.lattice import CoreTurn
 from asr.whisper.weights import Weights
 
 PLACES = 1500  # each is two frames
-_STRIDES = np.concatenate([np.ones(4), np.rint(np.minimum(2 * 1.15 ** np.arange(50), 70))]).astype(np.int64)
+_SPARSE = np.concatenate([np.ones(4), np.rint(np.minimum(2 * 1.15 ** np.arange(50), 70))]).astype(np.int64)
+# The narrow models, `tiny` and `base`, lose their place in a sentence unless more of the silence is computed.
+_DENSE = np.concatenate([np.ones(20, np.int64), np.full(200, 8)])
+_WIDEST_NARROW = 512
 _LAYERS_AT_ONCE = 3
 
 
@@ -26,10 +29,15 @@ _LAYERS_AT_ONCE = 3
 class Encoded:
     states: Floats
     weights: Floats  # the log of how many places of a full window each state stands for
+    places: int  # those of the clip itself, which come first
+
+    @property
+    def clip_states(self) -> Floats:
+        return self.states[: self.places]
 
 
-def _sampled(frames: int) -> tuple[NDArray[np.int64], Floats]:
-    edges = np.cumsum(np.concatenate([[0], np.ones(frames // 2, np.int64), _STRIDES]))
+def _sampled(frames: int, strides: NDArray[np.int64] = _SPARSE) -> tuple[NDArray[np.int64], Floats]:
+    edges = np.cumsum(np.concatenate([[0], np.ones(frames // 2, np.int64), strides]))
     edges = np.append(edges[edges < PLACES], PLACES)
     return (edges[:-1] + edges[1:]) // 2, np.log(np.diff(edges), dtype=np.float32)
 
@@ -43,8 +51,9 @@ def _padded(features: Floats, frames: int) -> Floats:
 class SampledEncoder:
     """On the processor. It works a few layers at a time, so that urgent work can get in between."""
 
-    def __init__(self, weights: Weights, threads: int, turn: CoreTurn) -> None:
+    def __init__(self, weights: Weights, threads: int, turn: CoreTurn, *, sparse: bool = False) -> None:
         self._turn = turn
+        self._strides = _SPARSE if sparse or weights.width > _WIDEST_NARROW else _DENSE
         layers = weights.layers("encoder")
         self._sessions = []
         for first in range(0, layers, _LAYERS_AT_ONCE):
@@ -57,7 +66,7 @@ class SampledEncoder:
             self._sessions.append(graph.session([graph.norm(state, "encoder") if last else state], threads))
 
     def encode(self, features: Floats) -> Encoded:
-        places, weights = _sampled(features.shape[1])
+        places, weights = _sampled(features.shape[1], self._strides)
         # Before its position is added, every place well past the clip is the same, so one serves for all.
         frames = min(features.shape[1] + 8, 2 * PLACES)
         rows = places if frames == 2 * PLACES else np.minimum(places, frames // 2 - 2)
@@ -65,7 +74,7 @@ class SampledEncoder:
         for session in self._sessions:
             with self._turn():
                 inputs = {"state": session.run(None, inputs | {"weights": weights})[0]}
-        return Encoded(inputs["state"], weights)
+        return Encoded(inputs["state"], weights, min(PLACES, features.shape[1] // 2))
 
 
 class WindowEncoder:
@@ -84,7 +93,9 @@ class WindowEncoder:
         with self._turn():
             encoded = self._model.encode(window, to_cpu=True)
         places, weights = _sampled(features.shape[1])
-        return Encoded(np.array(encoded.to(ctranslate2.DataType.float32))[0, places], weights)
+        return Encoded(
+            np.array(encoded.to(ctranslate2.DataType.float32))[0, places], weights, min(PLACES, features.shape[1] // 2)
+        )
 
 
 def _embed(graph: Graph, weights: Weights) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from asr.whisper.decoder import Decoder
 from asr.whisper.device import cuda_works, default_threads
-from asr.whisper.encoder import PLACES, SampledEncoder, WindowEncoder
+from asr.whisper.encoder import Encoded, SampledEncoder, WindowEncoder
 from asr.whisper.features import HOP, features, lead_in_s
 from asr.whisper.graph import Floats
 from asr.whisper.lattice import Lattice
@@ -61,7 +61,7 @@ class Turns:
 
 
 class Whisper:
-    def __init__(self, folder: Path, threads: int | None = None, lanes: int = 1) -> None:
+    def __init__(self, folder: Path, threads: int | None = None, lanes: int = 1, *, for_the_gate: bool = False) -> None:
         threads = max(1, (threads or default_threads()) // lanes)
         self.turns = Turns(lanes)
         try:
@@ -71,8 +71,8 @@ class Whisper:
             self._decoder = Decoder(weights, threads, _alignment_heads(folder))
             self._encoder = (
                 WindowEncoder(folder, "cuda", threads, self.turns.take)
-                if cuda_works()
-                else SampledEncoder(weights, threads, self.turns.take)
+                if not for_the_gate and cuda_works()
+                else SampledEncoder(weights, threads, self.turns.take, sparse=for_the_gate)
             )
         except (OSError, ValueError, LookupError, RuntimeError, struct.error) as error:
             raise damaged(folder, error) from error
@@ -82,11 +82,14 @@ class Whisper:
             raise damaged(folder, error) from error
         self.longest = self._decoder.longest
 
-    def listen(self, samples: Samples) -> Sound:
-        """Encode a clip of at most 30 s for the decoder."""
-        bands = features(samples, self._bands)
-        encoded = self._encoder.encode(bands)
-        times = np.arange(min(PLACES, bands.shape[1] // 2)) * 2 * HOP / RATE - lead_in_s(samples, bands.shape[1])
+    def encode(self, samples: Samples) -> Encoded:
+        """The encoder's states for a clip of at most 30 s."""
+        return self._encoder.encode(features(samples, self._bands))
+
+    def listen(self, samples: Samples, encoded: Encoded | None = None) -> Sound:
+        """A clip as the decoder takes it."""
+        encoded = encoded or self.encode(samples)
+        times = np.arange(encoded.places) * 2 * HOP / RATE - max(0, lead_in_s(samples, 2 * encoded.places))
         with self.turns.take():
             return Sound(self._decoder.attend(encoded.states) | {"sound_weights": encoded.weights}, times)
 

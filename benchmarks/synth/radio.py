@@ -34,11 +34,11 @@ def transmit(speech: Samples, condition: Condition, rng: Generator) -> Samples:
         keyed += sounds.at_level(beneath(seconds, rng), _SPEECH_DBFS - rng.uniform(5, 11))
     keyed += sounds.static(seconds, rng, _SPEECH_DBFS - _ABOVE_NOISE_DB[condition])
     if condition == "digital":
-        return _through_codec2(keyed)
+        return through_codec2(keyed)
     return np.concatenate([keyed, sounds.static(rng.uniform(0.06, 0.15), rng, _SPEECH_DBFS + 2)])
 
 
-def _through_codec2(samples: Samples) -> Samples:
+def through_codec2(samples: Samples) -> Samples:
     """Codec 2 at 3200 bit/s stands in for P25's vocoder."""
     data = _pcm(soxr.resample(samples, RATE, 8000))
     for program in ("c2enc", "c2dec"):

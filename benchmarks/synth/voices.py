@@ -1,4 +1,4 @@
-"""Text to speech, with Piper, Flite and eSpeak NG."""
+"""Text to speech, with Piper, Flite, eSpeak NG and Kokoro."""
 
 import io
 import json
@@ -8,7 +8,7 @@ import wave
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import soxr
@@ -23,6 +23,7 @@ _PIPER_FILES = {
     "ljspeech": "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx",
     "cori": "en/en_GB/cori/high/en_GB-cori-high.onnx",
 }
+_KOKORO = "onnx-community/Kokoro-82M-v1.0-ONNX"
 _SMALL = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen"
 _NUMBERS = [*_SMALL.split(), "seventeen", "eighteen", "nineteen"]
 _TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
@@ -30,14 +31,14 @@ _TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ni
 
 @dataclass(frozen=True)
 class Voice:
-    engine: str  # piper, flite or espeak
+    engine: str  # piper, flite, espeak, or kokoro, whose voices are named by their files
     name: str
     speed: float = 1.0
     pitch: float = 1.0  # moves the formants too, so that it sounds like another person
 
     def say(self, text: str) -> Samples:
         # Playing faster raises the pitch, so the engine speaks that much slower to begin with.
-        speak = {"piper": _piper, "flite": _flite, "espeak": _espeak}[self.engine]
+        speak = {"piper": _piper, "flite": _flite, "espeak": _espeak, "kokoro": _kokoro}[self.engine]
         samples, rate = speak(self.name, as_spoken(text), self.pitch / self.speed)
         samples = soxr.resample(samples, rate * self.pitch, RATE)
         sounding = np.flatnonzero(np.abs(samples) > 0.01 * np.abs(samples).max())
@@ -82,6 +83,30 @@ def _piper(name: str, text: str, stretch: float) -> tuple[Samples, int]:
     sentences = voice.synthesize(text, SynthesisConfig(length_scale=stretch))
     parts = [part for sentence in sentences for part in (sentence.audio_float_array, pause)]
     return np.concatenate(parts), voice.config.sample_rate
+
+
+@cache
+def _kokoro_model() -> tuple[Any, dict[str, int]]:
+    import onnxruntime
+    from huggingface_hub import hf_hub_download
+
+    model, tokenizer = (hf_hub_download(_KOKORO, name) for name in ("onnx/model.onnx", "tokenizer.json"))
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    onnxruntime.set_seed(1)
+    session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    return session, json.loads(Path(tokenizer).read_bytes())["model"]["vocab"]
+
+
+def _kokoro(file: str, text: str, stretch: float) -> tuple[Samples, int]:
+    session, tokens = _kokoro_model()
+    clauses = re.findall(r"([^,.!?]+)([,.!?]?)", text)
+    command = ["espeak-ng", "-q", "--ipa", "-v", "en-us", "--"]
+    sounds = " ".join(subprocess.check_output([*command, words], text=True).strip() + mark for words, mark in clauses)
+    ids = [tokens[sound] for sound in sounds if sound in tokens]
+    style = np.fromfile(file, np.float32).reshape(-1, 1, 256)[len(ids)]
+    inputs = {"input_ids": [[0, *ids, 0]], "style": style, "speed": np.array([1 / stretch], np.float32)}
+    return session.run(None, inputs)[0].ravel(), 24_000
 
 
 def _flite(name: str, text: str, stretch: float) -> tuple[Samples, int]:

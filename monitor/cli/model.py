@@ -12,10 +12,10 @@ def model(
     config: ConfigOption = None,
     data: UnusedDataOption = None,
 ) -> None:
-    """Fetch and convert a speech model, and print its folder. It also fetches the text model."""
+    """Fetch and convert a speech model, and print its folder. It also fetches the two small helper models."""
     from contextlib import closing
 
-    from asr.model_store import ensure_model
+    from asr.model_store import GATE_MODEL, ensure_model
     from models.errors import WatchdeskError
     from models.printing import complain
     from monitor.cli.terminal.progress import ProgressBar
@@ -24,8 +24,9 @@ def model(
 
     with closing(ProgressBar()) as progress:
         folder = ensure_model(load_setup(config, model=name).config.model, progress)
-    try:
-        text_encoder.fetch()
-    except WatchdeskError as error:
-        complain(str(error))
+        for fetch in (text_encoder.fetch, lambda: ensure_model(GATE_MODEL, progress)):
+            try:
+                fetch()
+            except WatchdeskError as error:
+                complain(str(error))
     print(folder)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
+from asr.model_store import GATE_MISSING, GATE_MODEL, find_model
 from models.health import Health
 from models.names import UPLOAD
 from models.records import AlertRecord, Record, SourceRecord
@@ -113,9 +114,7 @@ class Service:
             feeding = [_thread("source", partial(self._feed, source)) for source in self._sources]
             ending.callback(self._stop_sources, feeding)
             self._housekeeping.warm_up()
-            if text_encoder.load() is None:
-                self._warnings = (text_encoder.MISSING,)
-                self._display.warn(text_encoder.MISSING)
+            self._warn_of_missing_models()
             self._expect_talkgroups()
             self.recogniser.start()
             self._wait(self._channels.all_started, _SOURCES_START_WITHIN_S)
@@ -146,6 +145,12 @@ class Service:
             self._repeat("clock check", housekeeping.check_clock, rest_s=5.0),
             self._repeat("retention", lambda: sweep(log, self._setup.config.retention) > 0, rest_s=3600.0),
         ]
+
+    def _warn_of_missing_models(self) -> None:
+        lacks_gate = self._setup.config.engine == "watchdesk" and find_model(GATE_MODEL) is None
+        self._warnings = (GATE_MISSING,) * lacks_gate + (text_encoder.MISSING,) * (text_encoder.load() is None)
+        for warning in self._warnings:
+            self._display.warn(warning)
 
     def _expect_talkgroups(self) -> None:
         config = self._setup.config

@@ -29,7 +29,7 @@ def worker(
         raise WatchdeskError(
             "A worker needs a broker. Set WATCHDESK_BROKER, or `broker` under [cluster] in the config."
         )
-    from asr.model_store import ensure_model
+    from asr.model_store import ensure_gate_model, ensure_model
     from monitor.pipeline.cluster.broker import Broker
     from monitor.pipeline.cluster.worker import Worker
     from monitor.pipeline.recogniser import load_engine
@@ -37,4 +37,5 @@ def worker(
     broker = Broker(url)
     with closing(ProgressBar()) as progress:
         folder = ensure_model(setup.config.model, progress)
+        ensure_gate_model(progress)
     Worker(broker, lambda agency: load_engine(setup.config, agency, folder), setup.profile).run()

@@ -149,7 +149,7 @@ class Emergencies:
         turn.declared = emergency
         self._note_particulars(turn, emergency)
         incident = turn.incident.record.id if turn.incident else None
-        self._change(emergency, unit=unit or emergency.record.unit, words=turn.words() or emergency.record.words)
+        self._change(emergency, unit=unit or emergency.record.unit, words=details.quote(turn, emergency.record))
         self._change(emergency, incident=incident, **details.particulars(turn, emergency.record, own=True))
         self._change(emergency, **details.last_known(turn, emergency.record, self._board, self._state))
         if details.answered_in_the_call(turn, urgent):
@@ -171,7 +171,7 @@ class Emergencies:
             turn.confirmed = known
         if early and not early.heard:
             early.heard = True
-            self._change(early, words=turn.words() or early.record.words, reason=alarm.reason)
+            self._change(early, words=details.quote(turn, early.record), reason=alarm.reason)
             self._change(early, unit=record.unit, incident=record.incident, answered=record.answered)
             # Folded into one that is acknowledged or over, an alarm that is sounding would stop with nobody's say.
             is_sounding = early.record.level == "emergency" and early.record.acknowledged is None

@@ -1,5 +1,6 @@
 """What traffic says about an emergency: who is in trouble, where, what is wrong, and who has answered."""
 
+from models.names import EMERGENCY_KINDS
 from models.records import EmergencyRecord
 from monitor.desk.alert_policy.levels import Alarm
 from monitor.desk.board import Board
@@ -10,6 +11,14 @@ from parsers.particulars import landmark
 
 _ANSWER_FOLLOWS_S = 60.0
 _MOST_PERILS = 5
+
+
+def quote(turn: Turn, record: EmergencyRecord) -> str:
+    """The call's words. A transcript that misheard the spotter's phrase, as "Medic, Medic", would only mislead."""
+    has_it = record.words.casefold() in turn.words().casefold() or record.kind == "emergency_button"
+    if has_it or any(alert.kind in EMERGENCY_KINDS for alert in turn.reading.alerts):
+        return turn.words() or record.words
+    return record.words
 
 
 def whose(turn: Turn, urgent: list[Alarm]) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from models.audio import RATE, Samples
 from models.errors import WatchdeskError
@@ -29,6 +29,14 @@ class Recogniser(Protocol):
         """Emergency phrases in a few seconds of sound."""
 
 
+@runtime_checkable
+class Screener(Protocol):
+    """An engine that can tell cheaply when `spot` is worth its cost."""
+
+    def screen(self, samples: Samples) -> bool | None:
+        """Whether the sound may hold an emergency phrase. None if it cannot tell."""
+
+
 class RecogniserError(Exception):
     """The recogniser threw or hung on this sound."""
 
@@ -43,10 +51,11 @@ Fetch = Callable[[Setup, Progress], Load]
 
 def whisper(setup: Setup, progress: Progress, lanes: int = 1) -> Load:
     """Fetch the model if it is not here, and return what loads it. It can hear `lanes` clips at once."""
-    from asr.model_store import ensure_model
+    from asr.model_store import ensure_gate_model, ensure_model
 
     folder = ensure_model(setup.config.model, progress)
-
+    if setup.config.engine == "watchdesk":
+        ensure_gate_model(progress)
     return lambda: load_engine(setup.config, setup.profile, folder, lanes)
 
 
@@ -56,9 +65,10 @@ def load_engine(config: Config, profile: Profile, model: Path, lanes: int = 1) -
         from monitor.recognition.faster_whisper_engine import FasterWhisperEngine
 
         return FasterWhisperEngine(model, config.threads, lanes)
+    from asr.model_store import GATE_MODEL, find_model
     from monitor.recognition.transcriber import Transcriber
 
-    return Transcriber(profile, model, config.threads, lanes)
+    return Transcriber(profile, model, config.threads, lanes, find_model(GATE_MODEL))
 
 
 def warm_whisper(setup: Setup, progress: Progress) -> Load:

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from asr import emergency
 from asr.beam_search import Hypothesis
 from asr.decoding import ClipDecoder, PromptedDecoder
-from asr.emergency import Evidence
+from asr.emergency import GATE_IS_SURE, Evidence
+from asr.gate import Gate
 from asr.low_snr import other_looks
 from asr.prompts import emergency_prompt, routine_prompt, spoken_phrases
-from asr.whisper.model import Whisper
-from models.audio import Samples
 from models.names import EMERGENCY_KINDS, AlertKind
 from models.profile import Profile
 from models.reading import Reading
@@ -25,10 +26,12 @@ def emergencies_in(reading: Reading) -> set[AlertKind]:
 
 
 class EmergencyDetector:
-    def __init__(self, profile: Profile, parse: Callable[[str], Reading]) -> None:
+    def __init__(self, profile: Profile, parse: Callable[[str], Reading], gate_model: Path | None = None) -> None:
         self.phrases = spoken_phrases(profile)
+        self.gate = Gate(gate_model, list(self.phrases)) if gate_model and self.phrases else None
         self._prompt, self._routine = emergency_prompt(profile), routine_prompt(profile)
         self._parse = parse
+        self._scanned: WeakKeyDictionary[ClipDecoder, dict[str, float]] = WeakKeyDictionary()
 
     def alone(self, listening: ClipDecoder) -> list[Evidence]:
         """With no transcript to go by, and in as few steps as will do."""
@@ -41,10 +44,10 @@ class EmergencyDetector:
             view = listening.view(prompt, like=best)
             best = view.best()
             others.append((view, best))
-            evidence = emergency.weigh(prompted, sightings, others, self.phrases)
+            evidence = self.with_the_gate(emergency.weigh(prompted, sightings, others, self.phrases), listening)
             spots = self.spots(evidence)
             # The second view is worth its time only if it could change the level.
-            out_of_reach = spots and all(sighting.score < emergency.EMERGENCY_FROM for sighting in sightings)
+            out_of_reach = spots and all(replace(one, unprompted=0).level != "emergency" for one in evidence)
             if out_of_reach or any(spot.score > emergency.PLAIN_FROM for spot in spots):
                 break
         return evidence
@@ -61,18 +64,40 @@ class EmergencyDetector:
         best = routine[1]
         prompted = listening.view(self._prompt, like=best)
         sightings = emergency.promising(prompted, [best, prompted.best()] if afresh else [best], self.phrases)
-        return emergency.weigh(prompted, sightings, [routine, bare()], self.phrases) if sightings else []
+        evidence = emergency.weigh(prompted, sightings, [routine, bare()], self.phrases) if sightings else []
+        return self.with_the_gate(evidence, listening)
 
-    def again(self, whisper: Whisper, speech: Samples) -> list[Evidence]:
+    def with_the_gate(self, evidence: list[Evidence], listening: ClipDecoder) -> list[Evidence]:
+        """Ask the gate too, unless the evidence is enough without it."""
+        if self.gate is None or all(one.score > emergency.PLAIN_FROM for one in evidence[:1]):
+            return evidence
+        odds = self._gate_odds(listening)
+        return sorted((replace(one, gate=odds.get(one.phrase, 0.0)) for one in evidence), key=lambda one: -one.score)
+
+    def _gate_odds(self, listening: ClipDecoder) -> dict[str, float]:
+        if self.gate and listening not in self._scanned:
+            self._scanned[listening] = self.gate.scan(listening.samples)
+        return self._scanned.get(listening, {})
+
+    def again(self, listening: ClipDecoder) -> list[Evidence]:
         """Evidence from other looks at a noisy voice. Each is a chance to be wrong, so it takes two to sound."""
-        looks = [self.alone(ClipDecoder(whisper, sound)) for sound in other_looks(speech)]
+        looks = [self.alone(ClipDecoder(listening.whisper, sound)) for sound in other_looks(listening.samples)]
         agreed = set.intersection(*({one.kind for one in look if one.level == "emergency"} for look in looks))
+        agreed |= {self.phrases[one] for one, odds in self._gate_odds(listening).items() if odds >= GATE_IS_SURE}
         return [
             replace(one, unconfirmed=one.kind not in agreed)
             for look in looks
             for one in look
             if one.score >= emergency.SECOND_LOOK_FROM
         ]
+
+    def by_the_gate_alone(self, listening: ClipDecoder) -> tuple[Spot, ...]:
+        """For sound that Whisper cannot make out. With nothing to bear it out, it only chimes."""
+        odds = self._gate_odds(listening)
+        phrase = max(odds, key=odds.__getitem__, default=None)
+        if phrase is None or odds[phrase] < GATE_IS_SURE:
+            return ()
+        return (Spot(self.phrases[phrase], "possible", phrase, emergency.POSSIBLE_FROM),)
 
     def spots(self, evidence: Sequence[Evidence]) -> tuple[Spot, ...]:
         """The parser has the last word on what a phrase means where it stands: "gate code 20" is no emergency."""

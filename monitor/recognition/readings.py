@@ -23,7 +23,7 @@ class Readings:
     """`candidates` are best first, as `view` scores them. No word of theirs comes from a prompt alone."""
 
     def __init__(self, listening: ClipDecoder, routine_prompt: str, context: Context, hints: Hints) -> None:
-        self._listening = listening
+        self.listening = listening
         self.view = self.routine = listening.view(routine_prompt)
         found = self.routine.hypotheses(_SEARCH if listening.seconds <= SHORT_S else _LONG_SEARCH, hints)
         self.candidates = context.rank(found)
@@ -38,7 +38,7 @@ class Readings:
         return [one for one in hypotheses if not is_an_echo(one, self.routine, self.unprompted)]
 
     def gaps(self, hypothesis: Hypothesis) -> list[SkippedVoice]:
-        return find_gaps(self._listening, hypothesis.text, self.view.times(hypothesis))
+        return find_gaps(self.listening, hypothesis.text, self.view.times(hypothesis))
 
     def _will_do(self, best: Candidate) -> bool:
         if emergencies_in(best.reading):

@@ -58,14 +58,13 @@ class Context:
     def rank(self, hypotheses: Sequence[Hypothesis]) -> list[Candidate]:
         """Best first."""
         readings = [self._parse(hypothesis.text) for hypothesis in hypotheses]
+        leans = [self._lean(reading) for reading in readings]
+        # Context favours routine readings, so it has no say against an emergency.
         candidates = [
-            Candidate(hypothesis, reading, hypothesis.weight + self._lean(reading))
-            for hypothesis, reading in zip(hypotheses, readings, strict=True)
+            Candidate(hypothesis, reading, hypothesis.weight + (max(leans) if emergencies_in(reading) else lean))
+            for hypothesis, reading, lean in zip(hypotheses, readings, leans, strict=True)
         ]
-        # Context favours routine readings, so it has no say against an emergency that the sound favours.
-        likeliest = max(candidates, key=lambda candidate: candidate.hypothesis.weight)
-        alarming = bool(emergencies_in(likeliest.reading))
-        return sorted(candidates, key=lambda one: (alarming and not emergencies_in(one.reading), -one.weight))
+        return sorted(candidates, key=lambda candidate: -candidate.weight)
 
     def with_expected_units(self, reading: Reading) -> list[str]:
         """The same words, with a stranger's name changed to a like one that was expected to say them."""

@@ -14,13 +14,12 @@ import numpy as np
 from asr.beam_search import Effort, Hypothesis
 from asr.decoding import ClipDecoder, PromptedDecoder
 from asr.emergency import Evidence
-from asr.gaps import MARK, SkippedVoice
-from asr.hallucination import is_a_guess, is_an_echo, is_invented, is_shaky
+from asr.gate import HIT
+from asr.hallucination import is_invented, is_shaky
 from asr.low_snr import has_low_snr
-from asr.prompts import TALK_PROMPT, routine_prompt
+from asr.prompts import routine_prompt
 from asr.signalling import examine
 from asr.whisper.model import Whisper
-from asr.whisper.vocabulary import letters_of
 from models.audio import RATE, Samples
 from models.profile import Profile
 from models.reading import Reading
@@ -28,6 +27,7 @@ from models.traffic import Expected, Hearing, Span, Spot
 from monitor.recognition.emergency_detector import EmergencyDetector, emergencies_in
 from monitor.recognition.readings import SHORT_S, Readings, distinct
 from monitor.recognition.rescoring import Candidate, Context, is_in_the_running
+from monitor.recognition.second_readings import with_gaps_filled, with_misuse_checked
 
 _Bare = Callable[[], tuple[PromptedDecoder, Hypothesis]]  # the reading with no prompt at all, made only if it is needed
 
@@ -39,21 +39,22 @@ _ROOM_FOR_TWO = 12 * RATE  # a clip takes about 10 MB a second while it is heard
 _MOST_KEPT = 5  # first passes that wait for `settle`, at some 40 MB each
 _PLAIN = -4.0  # a reading of a whole clip that is likelier than this hides no emergency that was not sighted
 _MOST_ALTERNATIVES = 3
-_WORTH_A_MARK_S = 0.5
 
 
 def next_spot_at(open_for_s: float) -> float:
-    """How long a transmission will have been open when it is next worth checking. Most emergency calls lead with it."""
+    """With no gate, how long a transmission will have been open at its next check. Most calls lead with the word."""
     return 1.5 if open_for_s < 1.5 else open_for_s + (0.8 if open_for_s < 3 else 1.6)
 
 
 class Transcriber:
     """Any thread may call any method. `lanes` calls compute at once, each on its share of the `threads`."""
 
-    def __init__(self, profile: Profile, model: Path, threads: int | None = None, lanes: int = 1) -> None:
+    def __init__(
+        self, profile: Profile, model: Path, threads: int | None = None, lanes: int = 1, gate: Path | None = None
+    ) -> None:
         self._profile, self._name = profile, model.name
         self._whisper = Whisper(model, threads, lanes)
-        self._routine, self._detector = routine_prompt(profile), EmergencyDetector(profile, self._parse)
+        self._routine, self._detector = routine_prompt(profile), EmergencyDetector(profile, self._parse, gate)
         self._context = Context(profile, self._parse)
         self._hints = self._context.hints()
         self._kept: dict[bytes, Readings] = {}
@@ -92,7 +93,8 @@ class Transcriber:
         candidates = [one for one in ranked if not emergencies_in(one.reading)]
         if not candidates or (first.view is not view and not candidates[0].reading.statuses):
             return hearing
-        return self._written(hearing, context, view, candidates)
+        settled = self._written(hearing, context, view, candidates)
+        return with_misuse_checked(settled, candidates[0].reading, first.listening.samples, self._whisper)
 
     def spot(self, samples: Samples) -> tuple[Spot, ...]:
         """Emergency phrases in a few seconds of sound that may end in mid-word. Other work waits for this."""
@@ -101,6 +103,11 @@ class Transcriber:
             return ()
         with self._whisper.turns.take(urgent=True):
             return self._detector.spots(self._detector.alone(ClipDecoder(self._whisper, examined.speech)))
+
+    def screen(self, samples: Samples) -> bool | None:
+        """Whether the gate hears anything that is worth a `spot`. None without its model."""
+        gate = self._detector.gate
+        return None if gate is None else max(gate.scan(samples).values(), default=HIT) > HIT
 
     def _hear_speech(self, samples: Samples, listening: ClipDecoder, hearing: Hearing) -> Hearing:
         first = self._first_pass(listening)
@@ -114,6 +121,8 @@ class Transcriber:
 
         evidence = self._evidence(listening, first.routine, first.routine_best, bare)
         spots = self._detector.spots(evidence)
+        if not spots and is_shaky(first.routine_best) and not emergencies_in(candidates[0].reading):
+            spots = self._detector.by_the_gate_alone(listening)
         hearing = self._written(replace(hearing, spots=spots), self._context, view, candidates)
         if mended := self._mended(hearing, evidence):
             return mended
@@ -123,24 +132,8 @@ class Transcriber:
             return replace(hearing, doubts=(Span(0, len(hearing.text)),))
         if listening.seconds <= SHORT_S:
             self._keep(samples, first)
-        return self._with_gaps_filled(hearing, first.gaps(best))
-
-    def _with_gaps_filled(self, hearing: Hearing, gaps: Sequence[SkippedVoice]) -> Hearing:
-        """Read each stretch of voice that got no words by itself. What is still not plain is marked."""
-        for gap in reversed(gaps):
-            listening = ClipDecoder(self._whisper, gap.samples)
-            view = listening.view(TALK_PROMPT)
-            best = view.best()
-            unprompted = listening.view("", like=best)
-            is_plain = not is_a_guess(best, view.no_speech, listening.seconds) and not is_an_echo(
-                best, view, unprompted
-            )
-            is_new = letters_of(best.text) not in letters_of(hearing.text)
-            if (is_plain and is_new) or emergencies_in(self._parse(best.text)):
-                hearing = _inserted(hearing, gap.at, best.text)
-            elif not is_plain and gap.voice_s >= _WORTH_A_MARK_S:
-                hearing = _inserted(hearing, gap.at, MARK)
-        return hearing
+        hearing = with_gaps_filled(hearing, first.gaps(best), self._whisper, self._parse)
+        return with_misuse_checked(hearing, self._parse(hearing.text), listening.samples, self._whisper)
 
     def _first_pass(self, listening: ClipDecoder) -> Readings:
         return Readings(listening, self._routine, self._context, self._hints)
@@ -156,7 +149,7 @@ class Transcriber:
         evidence = self._detector.along(listening, (routine, best), bare, afresh=shaky or short)
         undecided = (shaky or evidence) and not any(one.level == "emergency" for one in evidence)
         if undecided and short and has_low_snr(listening.samples):
-            evidence += self._detector.again(self._whisper, listening.samples)
+            evidence += self._detector.again(listening)
         return evidence
 
     def _written(
@@ -232,16 +225,3 @@ class Transcriber:
 
 def _key(samples: Samples) -> bytes:
     return hashlib.sha256(samples.tobytes()).digest()
-
-
-def _inserted(hearing: Hearing, at: int, words: str) -> Hearing:
-    """The new words are unsure, since the whole clip was read without them."""
-    before, after = hearing.text[:at].rstrip(), hearing.text[at:]
-    text = " ".join(filter(None, (before, words, after)))
-    start, shift = len(before) + bool(before), len(text) - len(hearing.text)
-    moved = [
-        span if span.end <= at else Span(span.start + shift * (span.start >= at), span.end + shift)
-        for span in hearing.doubts
-    ]
-    doubts = sorted((*moved, Span(start, start + len(words))), key=lambda span: span.start)
-    return replace(hearing, text=text, doubts=tuple(doubts))

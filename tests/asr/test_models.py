@@ -94,7 +94,7 @@ def test_other_whispers_give_what_ctranslate2_gives(shape, tokens, tmp_path):
 
     heard = features(known_clip(), bands)
     whole = WindowEncoder(folder, "cpu", 1, whisper.turns.take).encode(heard)
-    sampled = SampledEncoder(Weights(folder / "model.bin"), 1, whisper.turns.take).encode(heard)
+    sampled = SampledEncoder(Weights(folder / "model.bin"), 1, whisper.turns.take, sparse=True).encode(heard)
     assert len(sampled.states) < 300
     assert np.exp(sampled.weights).sum() == pytest.approx(1500)
     assert np.abs(sampled.states - whole.states).mean() < 0.05 * np.abs(whole.states).mean()

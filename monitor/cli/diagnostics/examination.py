@@ -18,6 +18,7 @@ def examine(setup: Setup, *, listen_s: float, test_alert: bool) -> Iterator[Chec
         "log": lambda: computer.check_log(setup),
         "clock": lambda: computer.check_clock(setup),
         "model": lambda: speech.check_model(setup, listening=listening),
+        "gate model": lambda: speech.check_gate_model(setup),
         "text model": speech.check_text_model,
         "workers": lambda: workers.check_workers(setup),
         "inputs": lambda: inputs.check_inputs(setup, listen_s, listening=listening),

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from asr.model_store import default_model, find_model
+from asr.model_store import GATE_MISSING, GATE_MODEL, default_model, find_model
 from asr.whisper.known_clip import KNOWN_WORDS, known_clip
 from models.audio import RATE
 from models.errors import WatchdeskError
@@ -31,6 +31,15 @@ def check_model(setup: Setup, *, listening: bool) -> Iterator[Check]:
         except Exception as error:  # the libraries raise many kinds for a damaged file
             remedy = f"Move {find_model(name)} aside and run `watchdesk model`, or use another model."
             yield Check("model", "failed", f"{name} does not run ({str(error)[:200]}). {remedy}")
+
+
+def check_gate_model(setup: Setup) -> Iterator[Check]:
+    if setup.config.engine != "watchdesk":
+        yield Check("gate model", "skipped", "This engine has no early alarm.")
+    elif find_model(GATE_MODEL) is None:
+        yield Check("gate model", "warning", GATE_MISSING)
+    else:
+        yield Check("gate model", "ok", f"{GATE_MODEL} is here.")
 
 
 def check_text_model() -> Iterator[Check]:

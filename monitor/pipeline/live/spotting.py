@@ -1,7 +1,8 @@
 """Listening for emergencies ahead of the transcript: in open transmissions, then in those that wait.
 
-A check costs about as much as a transcript. So when the recogniser is busy, each stretch of sound is checked once
-rather than several times, and the transcriber gets a turn between checks: it too finds emergencies.
+A check costs about as much as a transcript, so the gate says when to make one. With no gate they are made by the
+clock, and when the recogniser is busy each stretch of sound gets only one. The transcriber gets a turn between checks:
+it too finds emergencies.
 """
 
 import time
@@ -9,16 +10,19 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from functools import partial
 
+from asr.gate import HOP_S, SHORTEST_S, WINDOW_S
 from models.audio import RATE, Samples
 from models.traffic import Spot, Transmission
+from monitor.pipeline.cutter import Cut
 from monitor.pipeline.live.alarms import AlarmPath
 from monitor.pipeline.live.live_backlog import LiveBacklog, Name, name_of
 from monitor.pipeline.live.sink import LiveSink
 from monitor.pipeline.live.supervised_recogniser import SupervisedRecogniser
+from monitor.pipeline.recogniser import Screener
 from monitor.recognition.transcriber import next_spot_at, spot_window_s
 
 # A clip that is transcribed sooner than this gains nothing from being screened first.
-_SCREEN_AFTER_S = 5.0
+_SCREEN_AFTER_S, _GATE_AFTER_S = 5.0, 1.0
 # Windows share this much, so that a phrase is whole in one of them.
 _OVERLAP_S = 1.5
 _TRANSCRIBERS_SHARE = 0.5  # of the time that a check took
@@ -35,8 +39,12 @@ class _Checks:
     read_back: int = 0  # the samples that it had when a read-back was spotted in it
     promising: bool = False  # the last one found something, sure or not
     held_back: bool = False  # the last one was sure, but of a phrase that may have been cut short
+    gated_s: float = 0.0  # how long it was when the gate last listened
+    hit: bool = False  # the gate has heard something since the last check
 
-    def due_at(self, sparing: bool) -> float:
+    def due_at(self, sparing: bool, *, gated: bool) -> float:
+        if gated and not self.held_back:
+            return self.checked_s + (HOP_S if self.promising else _A_WORD_S) if self.hit else _DONE
         if self.held_back or (self.promising and not sparing and self.checked_s < spot_window_s):
             return self.checked_s + _A_WORD_S
         if sparing and self.checked_s:
@@ -56,6 +64,7 @@ class Spotting:
         self._open: dict[str, _Checks] = {}  # by key
         self._covered: OrderedDict[Name, float] = OrderedDict()  # seconds checked, with no gap
         self._waiting_first = False
+        self._is_gated = False  # known once the recogniser has been asked
 
     def step(self, being_heard: Transmission | None) -> bool:
         """Check one window of sound. False if there was nothing to check."""
@@ -72,10 +81,13 @@ class Spotting:
         cuts = self._sink.open_transmissions()
         before, self._open = self._open, {cut.key: self._open.get(cut.key) or _Checks() for cut in cuts}
         for key, ended in before.items():
-            if ended.held_back and key not in self._open:
-                self._check_ending(key, ended.checked_s)
+            if (ended.held_back or (ended.hit and self._is_gated)) and key not in self._open:
+                self._check_ending(key, ended.checked_s if ended.held_back else ended.gated_s)
         sparing = busy or len(cuts) > 1
-        due = [cut for cut in cuts if cut.transmission.duration_s >= self._open[cut.key].due_at(sparing)]
+        for cut in cuts:
+            self._gate(cut, self._open[cut.key])
+        due_at = {cut.key: self._open[cut.key].due_at(sparing, gated=self._is_gated) for cut in cuts}
+        due = [cut for cut in cuts if cut.transmission.duration_s >= due_at[cut.key]]
         if not due:
             return False
         cut = max(due, key=lambda cut: self._open[cut.key].urgency(cut.transmission.duration_s))
@@ -84,7 +96,7 @@ class Spotting:
         window_s = spot_window_s + (min(length_s - known.checked_s, spot_window_s) if known.held_back else 0)
         spots = self._spots(cut.samples[known.read_back :][-int(window_s * RATE) :])
         sure = _sure(spots)
-        known.checked_s, known.promising = length_s, bool(spots)
+        known.checked_s, known.promising, known.hit = length_s, bool(spots), False
         known.held_back = not known.held_back and _may_be_cut_short(sure)
         if known.held_back:
             return True
@@ -99,8 +111,27 @@ class Spotting:
             self._cover(cut.transmission, length_s)
         return True
 
+    def _gate(self, cut: Cut, known: _Checks) -> None:
+        length_s = cut.transmission.duration_s
+        if known.checked_s == _DONE or known.hit or length_s < max(SHORTEST_S, known.gated_s + HOP_S):
+            return
+        unheard_s = min(length_s - known.gated_s, spot_window_s)
+        window_s = WINDOW_S + max(0.0, unheard_s - _A_WORD_S)
+        known.hit = self._screen(cut.samples[known.read_back :][-int(window_s * RATE) :])
+        if self._is_gated and not known.hit and length_s - unheard_s <= self._resume_at(cut.transmission) + _OVERLAP_S:
+            self._cover(cut.transmission, length_s)
+        known.gated_s = length_s
+
+    def _screen(self, samples: Samples) -> bool:
+        """Whether the sound is worth a check. With no gate, any is."""
+        verdict = self._recogniser.use(
+            lambda engine: engine.screen(samples) if isinstance(engine, Screener) else None, proves_health=False
+        )
+        self._is_gated = verdict is not None
+        return verdict is not False
+
     def _check_ending(self, key: str, held_back_at_s: float) -> None:
-        """It closed before its second check, and must not lose its place for that."""
+        """It closed before a check that was due, and must not lose its place for that."""
         transmission = self._backlog.closed(key)
         samples = self._backlog.sound(transmission) if transmission else None
         start = max(0, int((held_back_at_s - spot_window_s) * RATE))
@@ -108,7 +139,7 @@ class Spotting:
             self._alarms.spot(transmission, sure)
 
     def _screen_waiting(self, being_heard: Transmission | None) -> bool:
-        waiting = self._backlog.unscreened(_SCREEN_AFTER_S, 2)
+        waiting = self._backlog.unscreened(_GATE_AFTER_S if self._is_gated else _SCREEN_AFTER_S, 2)
         transmission = next(
             (each for each in waiting if not being_heard or name_of(each) != name_of(being_heard)), None
         )
@@ -127,7 +158,7 @@ class Spotting:
     def _sure_in_window(self, rest: Samples) -> tuple[Spot, ...]:
         """From the first window of what is left of a whole clip."""
         window = int(spot_window_s * RATE)
-        sure = _sure(self._spots(rest[:window])) if len(rest) else ()
+        sure = _sure(self._spots(rest[:window])) if len(rest) and self._screen(rest[:window]) else ()
         if len(rest) > window and _may_be_cut_short(sure):
             return _sure(self._spots(rest[: window + int(_OVERLAP_S * RATE)]))
         return sure

@@ -210,3 +210,11 @@ def test_every_kind_has_next_steps(name):
 )
 def test_early_warnings_in_other_words(words, warns):
     assert ("hazard" in [alert.kind for alert in Air().play(f"tac> {words}").all("alert")]) == warns
+
+
+def test_the_spotters_phrase_is_quoted_where_the_transcript_misheard_it():
+    air = Air()
+    transmission = air.transmission(0)
+    air.keep(air.desk.spot(transmission, (SPOT,)))
+    air.keep(air.desk.hear(transmission, Hearing(text="Medic, Medic, Medic", model="small")))
+    assert air.one("emergency").words.casefold() == "mayday"

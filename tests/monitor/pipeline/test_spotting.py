@@ -169,3 +169,37 @@ def test_a_live_recogniser_is_used_once_as_it_loads_and_a_fault_then_does_not_st
 
     monkeypatch.setattr(recogniser, "whisper", lambda *_: Faulty)
     assert len(recogniser.warm_whisper(None, None)().checks) == 1
+
+
+class Gated(Cutting):
+    """Its gate hears CUT and nothing else."""
+
+    screened = 0
+
+    def screen(self, samples):
+        self.screened += 1
+        return CUT in words_by_quarter_second(samples)
+
+
+def test_with_a_gate_only_its_hits_are_checked(tmp_path):
+    recogniser = Gated("mayday")
+    with listening(tmp_path, lambda: recogniser) as live:
+        feed = Feed(live)
+        for seconds in range(1, 6):
+            feed.send(voice(OTHER, 1))
+            until(lambda seconds=seconds: recogniser.screened >= seconds)
+        assert recogniser.checks == []
+        feed.send(voice(CUT, 0.6))
+        live.until("alert", kind="mayday")
+        recogniser.go.set()
+
+
+def test_with_a_gate_a_waiting_mayday_is_found_with_no_check_of_the_rest(tmp_path):
+    recogniser = Gated("mayday")
+    with listening(tmp_path, lambda: recogniser) as live:
+        for number in range(4):
+            live.call(OTHER, f"tac {number}")
+        live.call(CUT, "tac 9")
+        live.until("alert", channel="tac 9")
+        assert len(recogniser.checks) == 1
+        recogniser.go.set()

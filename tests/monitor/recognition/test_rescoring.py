@@ -114,6 +114,7 @@ def test_prompts_suit_the_profile(name):
     [
         ("Thanks for watching!", -0.5, 0.1, True),
         ("you", -0.5, 0.1, True),
+        ("Mayday from subscriber 4412", -0.5, 0.1, False),
         ("430, on scene, nothing showing.", -12, 0.8, True),
         ("430, on scene, nothing showing.", -1, 0.8, False),
         ("Thank you.", -1, 0.1, False),
@@ -122,3 +123,8 @@ def test_prompts_suit_the_profile(name):
 )
 def test_invented_words(text, score, no_speech, invented):
     assert is_invented(Hypothesis((0,) * 8, text, score, text), no_speech, 3) == invented
+
+
+def test_context_never_puts_a_status_in_place_of_an_emergency():
+    scores = {"Engine 16, mayday.": -1.0, "Engine 16, on scene.": -1.5}
+    assert choose(scores, RESPONDING)[0] == "Engine 16, mayday."

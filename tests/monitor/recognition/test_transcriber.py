@@ -6,12 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from asr.decoding import ClipDecoder
+from asr.gaps import MARK, find_gaps
+from asr.gate import HIT, Gate
+from asr.model_store import GATE_MODEL, ensure_model
 from asr.signalling.clip import Examined
 from asr.whisper.known_clip import KNOWN_WORDS, known_clip
+from asr.whisper.model import Whisper
 from asr.whisper.vocabulary import letters_of
 from benchmarks.synth import sounds
 from models.profile_files import load_profile
-from models.traffic import Expected
+from models.traffic import Expected, Hearing, Span
+from monitor.recognition.faster_whisper_engine import FasterWhisperEngine
+from monitor.recognition.second_readings import with_gaps_filled, with_misuse_checked
 from monitor.recognition.transcriber import Transcriber, next_spot_at, spot_window_s
 from parsers.parser import parser_for
 from recordings.audio_file import read_samples
@@ -27,7 +34,7 @@ def with_noise(samples, noise, dbfs):
 
 @pytest.fixture(scope="module")
 def transcriber(small):
-    return Transcriber(load_profile("plain"), small)
+    return Transcriber(load_profile("plain"), small, gate=ensure_model(GATE_MODEL))
 
 
 @pytest.mark.parametrize("name", ["engine-7-responding", "medic-4-available"])
@@ -132,3 +139,66 @@ def test_checks_overlap_by_more_than_a_phrase():
     while at < 60:
         assert 0 < next_spot_at(at) - at <= spot_window_s - 1.5
         at = next_spot_at(at)
+
+
+@pytest.fixture(scope="module")
+def whisper(small):
+    return Whisper(small)
+
+
+def filled(whisper, samples, text, times, doubts=()):
+    gaps = find_gaps(ClipDecoder(whisper, samples), text, times)
+    return with_gaps_filled(Hearing(text=text, doubts=doubts), gaps, whisper, parser_for(load_profile()).parse)
+
+
+def test_voice_that_got_no_words_is_read_again_and_is_unsure(whisper):
+    first = clip("medic-4-available")
+    samples = np.concatenate([first, sounds.silence(1), clip("engine-7-responding")])
+    start = len(first) / 16000 + 1
+    times = [(0, start + 0.3), (7, start + 0.6), (9, start + 1.1), (12, len(samples) / 16000 - 0.4)]
+    hearing = filled(whisper, samples, "Engine 7 responding.", times, (Span(7, 8),))
+    assert letters_of(hearing.text).replace("four", "4") == "medic4availableengine7responding"
+    assert [span.of(hearing.text)[:5] for span in hearing.doubts] == ["Medic", "7"]
+
+
+def test_voice_that_cannot_be_read_is_marked(whisper):
+    samples = np.concatenate([sounds.silence(2), known_clip()[::-1]])
+    assert filled(whisper, samples, "Okay.", [(0, 0.5)]).text == f"Okay. {MARK}"
+
+
+def test_each_word_is_placed_in_the_sound_and_a_whole_reading_has_no_gap(whisper):
+    listening = ClipDecoder(whisper, np.concatenate([sounds.silence(2), known_clip()]))
+    view = listening.view("")
+    times = view.times(best := view.best())
+    seconds = [second for _, second in times[1:]]
+    assert seconds == sorted(seconds)
+    assert 2 < seconds[0] < 3 < listening.seconds - 1 < seconds[-1]
+    assert find_gaps(listening, best.text, times) == []
+
+
+def test_a_swear_word_that_a_second_reading_lacks_is_unsure(whisper):
+    hearing = Hearing(text="The damn engine is back at the station")
+    checked = with_misuse_checked(hearing, parser_for(load_profile()).parse(hearing.text), known_clip(), whisper)
+    assert [span.of(hearing.text) for span in checked.doubts] == ["damn"]
+
+
+def test_the_gate_hits_on_a_mayday_within_a_second_and_not_on_routine_traffic(transcriber):
+    assert transcriber.screen(clip("mayday")[:16000])
+    assert [transcriber.screen(clip(name)) for name in ("engine-7-responding", "medic-4-available")] == [False, False]
+
+
+def test_the_gate_hears_an_agencys_own_phrase_with_no_training():
+    gate = Gate(ensure_model(GATE_MODEL), ["medic 4", "signal zero"])
+    odds = gate.scan(clip("medic-4-available"))
+    assert odds["medic 4"] > HIT > odds["signal zero"]
+
+
+def test_the_smallest_model_reads_the_known_clip():
+    hearing = Transcriber(load_profile("plain"), ensure_model("tiny")).hear(known_clip())
+    assert letters_of(hearing.text) == letters_of(KNOWN_WORDS)
+
+
+def test_the_second_engine_reads_speech_and_leaves_tones_alone():
+    engine = FasterWhisperEngine(ensure_model("tiny"))
+    assert letters_of(engine.hear(known_clip()).text) == letters_of(KNOWN_WORDS)
+    assert (engine.hear(sounds.two_tone(600, 900)).sound, engine.spot(clip("mayday"))) == ("tones", ())
