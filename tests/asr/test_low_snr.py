@@ -1,4 +1,5 @@
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -51,4 +52,4 @@ def test_it_takes_both_other_looks_to_sound(scores, levels, monkeypatch):
     looks = iter([[Evidence("mayday", "mayday", hypothesis, score, 0, -2, 0)] if score else [] for score in scores])
     monkeypatch.setattr("monitor.recognition.emergency_detector.ClipDecoder", lambda whisper, sound: None)
     monkeypatch.setattr(detector, "alone", lambda listening: next(looks))
-    assert [spot.level for spot in detector.spots(detector.again(None, VOICE))] == levels
+    assert [spot.level for spot in detector.spots(detector.again(Mock(samples=VOICE)))] == levels

@@ -119,6 +119,7 @@ def test_no_accepted_call_is_lost_or_doubled_over_kills(tmp_path):
                 live.until(lambda: "console is at" in live.err)
             time.sleep(chance.uniform(0, 1.0))
     with Command(*arguments, env=KEY) as live:
+        live.until(lambda: len(recorder.accepted) > 20)
         recorder.stop.set()
         live.until(lambda: not recorder.thread.is_alive() and len(logged(tmp_path)) >= len(recorder.accepted))
         live.process.terminate()
