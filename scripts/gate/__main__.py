@@ -88,7 +88,7 @@ def main() -> None:
     parser.add_argument("real", type=Path, help="the folder that holds voices/ and noise/")
     parser.add_argument("kokoro", type=Path, help="the folder voices/ of the npm package kokoro-js")
     parser.add_argument("work", type=Path, help="where the speech and the windows are kept between runs: about 3 GB")
-    parser.add_argument("--windows", type=int, default=48_000)
+    parser.add_argument("--windows", type=int, default=42_000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
