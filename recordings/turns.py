@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from models.audio import RATE, Call, Samples
 from models.saved_text import storable
 from models.times import fixed
+from recordings.key_ups import at_key_ups
 
 MAX_CALL_S = 600
 # A call from further in the future than this would set off every timer on the board.
@@ -65,7 +66,9 @@ def split_turns(
     `emergency` marks the turn that opened the call, unless a turn carries a flag of its own.
     """
     start = fixed(start)
-    spoken = _spoken(turns, len(samples))
+    marked = _spoken(turns, len(samples))
+    firsts = at_key_ups([first for first, _ in marked], samples)
+    spoken = [(first, turn) for first, (_, turn) in zip(firsts, marked, strict=True)]
     flagged = {known_radio(turn.radio_id) for turn in turns if turn.emergency}
     alarms = {index for index, (_, turn) in enumerate(spoken) if turn.emergency}
     if not alarms and (emergency or flagged):

@@ -151,7 +151,8 @@ class Board:
             report.status_sure = True
         elif not report.status_sure and told.status_sure:
             report.status, report.status_sure = told.record.status, True
-        report.destination = report.destination or told.record.destination
+        if told.record.status == report.status:
+            report.destination = report.destination or told.record.destination
 
     def _weigh_other_unit(self, turn: Turn, report: UnitReport, told: Told) -> None:
         first = told.record

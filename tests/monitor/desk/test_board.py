@@ -58,6 +58,13 @@ def test_a_group_clear_that_could_be_either_of_two_calls_moves_nothing():
     assert len(air.statuses(review=True)) == 2
 
 
+def test_a_read_back_of_another_status_does_not_take_the_doubted_destination():
+    air = Air()
+    air.say("Medic 4 transporting to the hospital", doubt=["transporting"])
+    air.say("Copy, Medic 4 responding")
+    assert [(record.status, record.destination) for record in air.all("status")][-1] == ("responding", None)
+
+
 @pytest.mark.parametrize("doubted", ["Engine 4", "on scene"])
 def test_doubted_words_do_not_move_the_board(doubted):
     air = Air()
