@@ -1,6 +1,8 @@
 """A `watchdesk listen` that is played sound in real time, and whose records are stamped as they come out."""
 
 import json
+import math
+import re
 import signal
 import subprocess
 import sys
@@ -8,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from itertools import cycle
 from typing import Any
 
@@ -15,6 +18,7 @@ from benchmarks.timing import WATCHDESK
 from models.audio import RATE, Samples
 
 _BLOCK = RATE // 50
+LEADS_WITH_IT = re.compile(r"mayday|code 20|emergency|evacuate|firefighter", re.IGNORECASE)
 
 
 class Listener:
@@ -64,6 +68,18 @@ class Listener:
             self.records.append((time.time(), record))
             if record.get("state") == "ready":
                 self._ready.set()
+
+
+def alert_delays(
+    records: Sequence[tuple[float, dict[str, Any]]], began: float, starts_s: Sequence[float]
+) -> list[float]:
+    """From each key-up to its alarm. A call that never sounds has an endless delay."""
+    alerts = [
+        (datetime.fromisoformat(record["time"]).timestamp() - began, at - began)
+        for at, record in records
+        if record["type"] == "alert" and record["level"] == "emergency"
+    ]
+    return [next((at for aired, at in alerts if abs(aired - start) < 1.5), math.inf) - start for start in starts_s]
 
 
 def _block(sound: Samples, start: int) -> bytes:

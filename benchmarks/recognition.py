@@ -8,6 +8,7 @@ import argparse
 import json
 import re
 import runpy
+import shutil
 import statistics
 import sys
 import tempfile
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.model_store import ensure_model
-from benchmarks.live_listener import Listener
+from benchmarks.live_listener import LEADS_WITH_IT, Listener, alert_delays
 from benchmarks.recognition_stock import Stock, run_stock
 from benchmarks.recognition_words import word_error
 from benchmarks.timing import WATCHDESK, measured
@@ -29,7 +30,8 @@ from monitor.store.log import Log
 from recordings.audio_file import AudioFile, read_samples
 
 _PARTS = ("statuses", "emergencies", "delay", "words", "quiet")
-_LEADS_WITH_IT = re.compile(r"mayday|code 20|emergency|evacuate|firefighter", re.IGNORECASE)
+_APPARATUS = re.compile(r"\b(engine|medic|truck|ladder|ambulance|squad|rescue|tanker|battalion) \d", re.IGNORECASE)
+_ATC_HELD_OUT = slice(300, None, 3)  # tuning may use the rows before these
 _STOCK_WAITS_S = 0.5  # for the silence that tells it that a transmission has ended
 
 
@@ -78,19 +80,12 @@ class Comparison:
         """Watchdesk's and stock's, for each call that leads with its emergency word."""
         header, lines, _ = self._scorer["read_drill"](drill)
         began, records = self._listen(drill)
-        alerts = [
-            (datetime.fromisoformat(record["time"]).timestamp() - began, at - began)
-            for at, record in records
-            if record["type"] == "alert" and record["level"] == "emergency"
-        ]
+        delays = alert_delays(records, began, [line["at"] for line in lines])
         each_s = self._stock_on(drill, header, lines).each_s if self._with_stock else [0.0] * len(lines)
         return [
-            (
-                next((at for aired, at in alerts if abs(aired - line["at"]) < 1.5), float("inf")) - line["at"],
-                line["duration_s"] + _STOCK_WAITS_S + decoding_s,
-            )
-            for line, decoding_s in zip(lines, each_s, strict=True)
-            if _LEADS_WITH_IT.match(line["text"])
+            (delay, line["duration_s"] + _STOCK_WAITS_S + decoding_s)
+            for line, delay, decoding_s in zip(lines, delays, each_s, strict=True)
+            if LEADS_WITH_IT.match(line["text"])
         ]
 
     def _show_delays(self, name: str, pairs: list[tuple[float, float]]) -> None:
@@ -113,20 +108,26 @@ class Comparison:
         return began, live.records
 
     def words(self) -> None:
-        folder = self._shared / "real" / "p25"
-        rows = [json.loads(line) for line in (folder / "references.jsonl").read_text(encoding="utf-8").splitlines()]
-        references, clips = [row["text"] for row in rows], [read_samples(folder / row["file"]) for row in rows]
-        ours = self._process(folder, "plain")
+        p25, atc = self._shared / "real" / "p25", self._shared / "real" / "atc"
+        self._words("real/p25", {p25 / row["file"]: row["text"] for row in _rows(p25 / "references.jsonl")})
+        held_out = _rows(atc / "metadata.jsonl")[_ATC_HELD_OUT]
+        self._words("real/atc", {atc / row["file_name"]: row["transcription"] for row in held_out})
+
+    def _words(self, name: str, references: dict[Path, str]) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            for path in references:
+                shutil.copy2(path, folder)
+            ours = self._process(Path(folder), "plain")
         said = [record for record in ours.records if record["type"] == "transmission"]
-        texts = [" ".join(one["text"] for one in said if one["origin"] == row["file"]) for row in rows]
-        error = word_error(references, texts)
-        alerts = _alerts(ours.records)
-        print(f"real/p25, Watchdesk: {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, word error {error:.1%}, {alerts}")
+        texts = [" ".join(one["text"] for one in said if one["origin"] == path.name) for path in references]
+        error = word_error(list(references.values()), texts)
+        invented = sum(bool(_APPARATUS.search(one["text"])) for one in said)
+        print(f"{name}, Watchdesk: {ours.seconds:.0f} s, {ours.peak_mb:.0f} MB, word error {error:.1%}")
+        print(f"{name}: fire apparatus in {invented} of {len(said)} transmissions, {_alerts(ours.records)}")
         if self._with_stock:
-            stock = run_stock(self._model, clips)
-            theirs = word_error(references, stock.texts)
-            print(f"real/p25, stock: {stock.seconds:.0f} s, {stock.peak_mb:.0f} MB, word error {theirs:.1%}")
-            print(f"real/p25: {error / theirs:.2f} times stock's word error")
+            stock = run_stock(self._model, [read_samples(path) for path in references])
+            theirs = word_error(list(references.values()), stock.texts)
+            print(f"{name}, stock: {stock.seconds:.0f} s, {stock.peak_mb:.0f} MB, word error {theirs:.1%}")
 
     def quiet(self) -> None:
         """No emergency is spoken in any of this. El Paso's profile listens for the most phrases."""
@@ -178,6 +179,10 @@ class Comparison:
                     if record["type"] == "transmission":
                         record["origin"] = evidence.transmission(log, record["id"]).origin
             return Processed(records, run.seconds, run.peak_mb)
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
 
 
 def _seconds_in(path: Path) -> float:
