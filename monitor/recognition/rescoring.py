@@ -74,7 +74,7 @@ class Context:
             for report in reading.statuses
             if (unit := self._stranger(report))
             for name in self._expected
-            if _mistakable(unit.name, name)
+            if self._mistakable(unit, name)
         ]
         fitting = (one for one in changed[:_MOST_HINTED] if any(map(self._is_foreseen, self._parse(one).statuses)))
         return list(islice(fitting, _MOST_MISTAKEN))
@@ -98,6 +98,8 @@ class Context:
                 digits = [word for word in words if word.span.of(best.hypothesis.text)[-1].isdigit()]
                 number = _with_lean(_score(digits, unit.span), self._unit_lean(report))
                 sure = same >= _SURE and number >= _SURE_NUMBER and _score(words, unit.span) > _UNSUPPORTED
+                if self._unknown_department(unit):
+                    sure = sure and _score(words, unit.span) > _UNSURE_WORD
                 suspect = self._is_a_fragment(unit) or self._may_be_another(report, candidates)
                 verdicts.append((unit.span, sure and not suspect))
         judged = [span for span, _ in verdicts] + [report.span for report in best.reading.statuses]
@@ -131,13 +133,34 @@ class Context:
     def _may_be_another(self, report: StatusReport, candidates: Sequence[Candidate]) -> bool:
         stranger, best = self._stranger(report), candidates[0]
         named = {own.unit.name for own in best.reading.statuses if own.unit}
+        due = {name for name, known in self._expected.items() if report.status in known.likely_next} - named
+        if stranger and any(self._differs_by_department(stranger, name) for name in due):
+            return True
         return stranger is not None and any(
-            self._is_foreseen(other) and _mistakable(stranger.name, other.unit.name)
+            self._is_foreseen(other) and self._mistakable(stranger, other.unit.name)
             for candidate in candidates
             if is_in_the_running(candidate.hypothesis, best.hypothesis)
             for other in candidate.reading.statuses
             if other.unit and other.unit.name not in named
         )
+
+    def _mistakable(self, stranger: Party, other: str) -> bool:
+        """A name that only lacks the other's type or department is the same unit, and no mishearing."""
+        is_alike = stranger.name.count(" ") == other.count(" ") and sound_alike(stranger.name, other)
+        return is_alike or self._differs_by_department(stranger, other)
+
+    def _differs_by_department(self, stranger: Party, other: str) -> bool:
+        """Whisper writes a place that it does not know as any word at all, and may be sure of it."""
+        department = self._unknown_department(stranger)
+        own = stranger.name.removeprefix(department) if department else ""
+        return bool(own) and other.endswith(own)
+
+    def _unknown_department(self, unit: Party) -> str | None:
+        department = unit.department
+        if not department or department in self._profile.departments:
+            return None
+        names = (*self._expected, *self._profile.roster)
+        return None if any(name.startswith(f"{department} ") for name in names) else department
 
     def _is_a_fragment(self, unit: Party) -> bool:
         """Where units are numbered by the hundred, one of another length is a part, or two run together."""
@@ -169,11 +192,6 @@ class Context:
 
 def is_in_the_running(hypothesis: Hypothesis, best: Hypothesis) -> bool:
     return hypothesis.score > best.score - _RULED_OUT
-
-
-def _mistakable(name: str, other: str) -> bool:
-    """A name that only lacks the other's type or department is the same unit, and no mishearing."""
-    return name.count(" ") == other.count(" ") and sound_alike(name, other)
 
 
 def _score(words: Sequence[DecodedWord], span: Span) -> float:

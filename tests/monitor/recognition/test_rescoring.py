@@ -56,6 +56,22 @@ def test_a_stranger_is_doubted_if_the_sound_half_fits_an_expected_unit():
     assert choose(scores, RESPONDING, Expected("Engine 60", "available", 900, ("in_quarters",)))[1] == []
 
 
+def test_an_unknown_department_is_doubted_if_another_has_that_unit_on_its_way():
+    capital, scores = load_profile("capital"), {"Building Engine 2, on scene.": -0.1}
+    due, elsewhere = (
+        Expected(name, "responding", 90, ("on_scene",)) for name in ("Berlin Engine 2", "Berlin Engine 5")
+    )
+    assert choose(scores, due, profile=capital)[1] == ["Building Engine 2"]
+    assert choose(scores, elsewhere, profile=capital)[1] == []
+    assert choose({"Woodbury Engine 2, on scene.": -0.1}, due, profile=capital)[1] == []
+
+
+def test_only_a_known_department_may_be_faintly_heard():
+    capital, faint = load_profile("capital"), {"Wootbreak": -2, "Woodbury": -2}
+    assert choose({"Wootbreak Engine 2, on scene.": -2}, profile=capital, words=faint)[1] == ["Wootbreak Engine 2"]
+    assert choose({"Woodbury Engine 2, on scene.": -2}, profile=capital, words=faint)[1] == []
+
+
 @pytest.mark.parametrize(
     ("text", "others"),
     [
