@@ -15,6 +15,7 @@ from models.names import LARGEST_ID
 
 if TYPE_CHECKING:
     from monitor.review.audits.package import Package
+    from monitor.review.reports.scope import Scope
     from monitor.store.log import Log
 
 
@@ -53,6 +54,13 @@ def person(by: str | None) -> str:
         return checked_name(by) or getpass.getuser()
     except (KeyError, OSError) as error:
         raise WatchdeskError("This login has no name for the log. Give yours with --by.") from error
+
+
+def tell_period(scope: "Scope", zone: tzinfo | None) -> None:
+    from models.printing import tell
+
+    if scope.since or scope.until:
+        tell(f"Period: {scope.period(zone)}.")
 
 
 def to_a_file(output: Path | None) -> bool:

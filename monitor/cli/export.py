@@ -41,6 +41,7 @@ def export(
     profile: UnusedProfileOption = None,
     config: ConfigOption = None,
     data: DataOption = None,
+    spoke: Annotated[bool, Option("--spoke", help="Leave out what only names the unit, as a report does.")] = False,
 ) -> None:
     """Export part of the log to standard output or a file."""
     from models.printing import tell
@@ -54,8 +55,9 @@ def export(
     kind = _format(what, kind or ("json" if json else None), output)
     with evidence.opened(config, data, zone) as (log, clock):
         scope = read_scope(
-            log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
+            log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel, spoken=spoke
         )
+        evidence.tell_period(scope, clock)
         if what == "evidence":
             from monitor.review.audits.package import package_traffic
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from models.errors import WatchdeskError
+from monitor.cli.evidence import tell_period
 from monitor.cli.options import (
     ChannelFilterOption,
     ConfigOption,
@@ -47,12 +48,15 @@ def log(
     from monitor.config.file import load_setup
     from monitor.review.periods import parse_period
     from monitor.review.reports.names import channel_named, unit_named
+    from monitor.review.reports.scope import Scope
     from monitor.store import logbook
     from monitor.store.log import Log
     from monitor.store.queries import Filter
 
     setup = load_setup(config, data=data, profile=profile, zone=zone)
     first, end = parse_period(since, until, setup.zone)
+    if not json:
+        tell_period(Scope(since=first, until=end), setup.zone)
     display, shown = Display(as_json=json, zone=setup.zone), 0
     with Log(setup.data, create=False) as stored, stored.reading():
         unit, channel = _spelt(unit_named, stored, unit), _spelt(channel_named, stored, channel)

@@ -55,6 +55,8 @@ def report(
         scope = read_scope(
             log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
         )
+        if not json:
+            evidence.tell_period(scope, clock)
         output = output if json else output or Path("report.html")
         with saving(log, output) as file:
             made = build_report(log, scope, clock)

@@ -63,6 +63,8 @@ def list_findings(
         scope = read_scope(
             log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
         )
+        if not json:
+            evidence.tell_period(scope, clock)
         exhibits = Exhibits(log)
         for number, findings in review_queue(log, scope, standing, rule):
             exhibit, shown = exhibits.get(number), shown + 1

@@ -6,11 +6,11 @@ from datetime import date, datetime, time, timedelta, tzinfo
 
 from models.errors import WatchdeskError
 from models.times import MONTHS, YEARS, fixed, now
+from monitor.review.spoken_times import plain_spelling
 
 _LONGEST = 200
 _DAY = timedelta(days=1)
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 # Hours after the day's midnight, so that 1 on Tuesday night is early on Wednesday.
 _PARTS = {"morning": (0, 12), "afternoon": (12, 18), "evening": (17, 24), "night": (18, 30)}
 
@@ -27,7 +27,8 @@ _DATES = (
     r"\b(?P<first>\d\d?)([-/.])(?P<second>\d\d?)\2(?P<year>\d{4}|\d\d)\b",
     r"\b(?P<first>\d\d?)/(?P<second>\d\d?)\b",
     rf"(?<![:.])\b(?P<day>\d\d?)-{_MONTH}-(?P<year>\d{{4}}|\d\d)\b",
-    rf"\b{_MONTH}[ -]?(?:the )?(?P<day>\d\d?){_NO_CLOCK}{_YEAR}",
+    rf"\b(?P<day>\d\d?)th (?:of )?{_MONTH}{_YEAR}",
+    rf"\b{_MONTH}[ -]?(?:the )?(?P<day>\d\d?)(?:th\b|{_NO_CLOCK}){_YEAR}",
     rf"(?<![:.])\b(?P<day>\d\d?)[ -]?(?:of )?{_MONTH}{_YEAR}",
     rf"\b{_MONTH}{_YEAR}",
     r"^(?P<year>\d{4})-(?P<month>\d\d)$",
@@ -51,24 +52,22 @@ class _Clock:
 
 def parse_time(text: str, zone: tzinfo | None, *, end: bool = False, today: datetime | None = None) -> datetime:
     """One moment. A day or a month alone is its start, or with `end` its end. `zone` None is the computer's."""
-    typed = _Typed(text, zone, today)
-    if typed.moment:
-        return typed.moment
-    if not typed.clocks:
-        whole = typed.whole()
-        return whole.until if end else whole.since
-    clock, *others = typed.clocks
-    if others:
-        raise WatchdeskError(f"{text!r} holds more than one time of day. Give one.")
-    if len(clock.readings) > 1 and not clock.has_minutes:
-        raise WatchdeskError(f"{text!r} could be morning or evening. Add am or pm, or use the 24-hour clock.")
-    return typed.at(clock.readings[0])
+    return _Typed(text, zone, today).exactly(end=end)
 
 
-def parse_period(since: str | None, until: str | None, zone: tzinfo | None) -> tuple[datetime | None, datetime | None]:
-    """The two ends of a period, either of which may be left open."""
-    first = parse_time(since, zone) if since else None
-    last = parse_time(until, zone, end=True) if until else None
+def parse_period(
+    since: str | None, until: str | None, zone: tzinfo | None, *, today: datetime | None = None
+) -> tuple[datetime | None, datetime | None]:
+    """The two ends of a period, either of which may be left open. What one leaves unsaid is taken from the other."""
+    ending = _Typed(until, zone, today) if until else None
+    opening = _Typed(since, zone, today) if since else None
+    if since and opening and ending and not opening.is_dated and ending.is_dated:
+        opening = _Typed(since, zone, today, beginning=ending.day)
+        opening.day -= _DAY * (opening.exactly() >= ending.exactly(end=True))
+    first = opening.exactly() if opening else None
+    if until and first:
+        ending = _Typed(until, zone, today, beginning=first.astimezone(zone).date())
+    last = ending.exactly(end=True, after=first) if ending else None
     if first and last and last <= first:
         raise WatchdeskError(f"The period ends ({until!r}) before it begins ({since!r}). Swap or mend the two.")
     return first, last
@@ -81,40 +80,67 @@ def rough_periods(
     typed = _Typed(text, zone, today)
     if typed.moment:
         return (Period(typed.moment - margin, typed.moment + margin),)
-    if not typed.clocks:
-        return (typed.whole(),)
-    first, last = typed.clocks[0].readings, typed.clocks[-1].readings
-    spans = [(start, min((stop - start) % _DAY for stop in last)) for start in first]
-    shortest = min(length for _, length in spans)  # "9 to 10 pm" is one hour, not thirteen
-    return tuple(
-        Period(typed.at(start) - margin, typed.at(start + length, fold=1) + margin)
-        for start, length in spans
-        if length == shortest
-    )
+    periods = typed.roughly(margin)
+    if typed.may_be_a_week_later:
+        typed.day += 7 * _DAY
+        periods += typed.roughly(margin)
+    return periods
 
 
 class _Typed:
     """Takes the date and the time out of the words piece by piece. Words left over are refused, never ignored."""
 
-    def __init__(self, text: str, zone: tzinfo | None, today: datetime | None) -> None:
+    def __init__(self, text: str, zone: tzinfo | None, today: datetime | None, beginning: date | None = None) -> None:
+        """A time, a weekday or a day of the month that stands alone is the first such from `beginning`."""
         if len(text) > _LONGEST:
             raise WatchdeskError(f"A time may be at most {_LONGEST} characters long. {_EXAMPLES}")
         self._text, self._zone = text, zone
         self._now = (today or now()).astimezone(zone)
-        self._rest = _tidied(text)
+        self._rest = plain_spelling(text)
         self._part: tuple[int, int] | None = None
+        self._beginning = beginning
+        self.is_dated, self.may_be_a_week_later = True, False
         self.clocks: list[_Clock] = []
         try:
             self.moment = self._moment()
             if self.moment is None:
                 self._read()
-            if (self.moment or self._first).year not in YEARS:
+            else:
+                self.day = self.moment.astimezone(zone).date()
+            if self.day.year not in YEARS:
                 raise ValueError(text)
         except (ValueError, OverflowError) as error:
             raise WatchdeskError(f"{text!r} is not a date or time that Watchdesk can read. {_EXAMPLES}") from error
 
+    def exactly(self, *, end: bool = False, after: datetime | None = None) -> datetime:
+        if self.moment:
+            return self.moment
+        if not self.clocks:
+            return self.whole().until if end else self.whole().since
+        clock, *others = self.clocks
+        if others:
+            raise WatchdeskError(f"{self._text!r} holds more than one time of day. Give one.")
+        if after and not self.is_dated:
+            moments = (self.at(reading + days * _DAY) for reading in clock.readings for days in (0, 1))
+            return min((moment for moment in moments if moment > after), default=after)
+        if len(clock.readings) > 1 and not clock.has_minutes:
+            raise WatchdeskError(f"{self._text!r} could be morning or evening. Add am or pm, or use the 24-hour clock.")
+        return self.at(clock.readings[0])
+
+    def roughly(self, margin: timedelta) -> tuple[Period, ...]:
+        if not self.clocks:
+            return (self.whole(),)
+        first, last = self.clocks[0].readings, self.clocks[-1].readings
+        spans = [(start, min((stop - start) % _DAY for stop in last)) for start in first]
+        shortest = min(length for _, length in spans)  # "9 to 10 pm" is one hour, not thirteen
+        return tuple(
+            Period(self.at(start) - margin, self.at(start + length, fold=1) + margin)
+            for start, length in spans
+            if length == shortest
+        )
+
     def at(self, after_midnight: timedelta, fold: int = 0) -> datetime:
-        return fixed((datetime.combine(self._first, time()) + after_midnight).replace(fold=fold), self._zone)
+        return fixed((datetime.combine(self.day, time()) + after_midnight).replace(fold=fold), self._zone)
 
     def whole(self) -> Period:
         if self._part:
@@ -146,17 +172,21 @@ class _Typed:
 
     def _read(self) -> None:
         weekday = self._take(_WEEKDAY)
-        dated = self._relative_day() or self._date()
-        if weekday:
-            wanted = _WEEKDAYS.index(weekday[2][:3])
-            if dated is None:
+        wanted = _WEEKDAYS.index(weekday[2][:3]) if weekday else None
+        dated = self._weeks_before(wanted) or self._relative_day() or self._date()
+        dated = self._day_of_the_month(dated, wanted) or dated
+        if weekday and wanted is not None:
+            if dated is None and self._beginning and not weekday[1]:
+                dated = self._beginning + (wanted - self._beginning.weekday()) % 7 * _DAY, 1
+            elif dated is None:
                 back = (self._now.weekday() - wanted) % 7 or (7 if weekday[1] else 0)
                 dated = self._now.date() - back * _DAY, 1
             elif dated[1] == 7:
                 dated = dated[0] + wanted * _DAY, 1
             elif dated[0].weekday() != wanted:
                 raise WatchdeskError(f"{self._text!r} cannot be right: {dated[0]} is a {dated[0]:%A}. Mend the date.")
-        self._first, self._days = dated or (self._now.date(), 1)
+        self.is_dated = dated is not None
+        self.day, self._days = dated or (self._beginning or self._now.date(), 1)
         if part := self._take(rf"\b({'|'.join(_PARTS)})\b"):
             self._part = _PARTS[part[1]]
         while len(self.clocks) < 2 and (match := self._take(_CLOCK)):
@@ -167,6 +197,29 @@ class _Typed:
         if re.search(r"\w", re.sub(_FILLER, "", self._rest)) or not (dated or timed) or (timed and self._days > 1):
             raise ValueError(self._text)
 
+    def _weeks_before(self, weekday: int | None) -> tuple[date, int] | None:
+        """Such as "a week ago Tuesday". Before this week's Tuesday, people count from either the last or the next."""
+        match = None if weekday is None else self._take(r"\b(?:(\d+|a) weeks? +(?:ago|back|(?=;))|(?<!week )before last\b)")
+        if match is None or weekday is None:
+            return None
+        self.may_be_a_week_later = weekday > self._now.weekday() and match[1] is not None
+        back = (self._now.weekday() - weekday) % 7 or (0 if match[1] else 7)
+        return self._now.date() - (back + 7 * (int(match[1]) if (match[1] or "").isdecimal() else 1)) * _DAY, 1
+
+    def _day_of_the_month(self, within: tuple[date, int] | None, weekday: int | None) -> tuple[date, int] | None:
+        """Such as "the 22nd": in the month or week that was named, or else the latest."""
+        if not (match := self._take(r"\b(\d\d?)th\b")):
+            return None
+        if within:
+            days = (within[0] + number * _DAY for number in range(min(within[1], 31)))
+        else:
+            start, step = (self._beginning, _DAY) if self._beginning else (self._now.date(), -_DAY)
+            days = (start + number * step for number in range(62))
+        fitting = [day for day in days if day.day == int(match[1])]
+        if not fitting or (within and within[1] > 31):
+            raise ValueError(match[0])
+        return next((day for day in fitting if day.weekday() == weekday), fitting[0]), 1
+
     def _relative_day(self) -> tuple[date, int] | None:
         """The first day, and how many days."""
         today = self._now.date()
@@ -176,6 +229,10 @@ class _Typed:
             return today - bool(match[1]) * _DAY, 1
         if match := self._take(r"\b(\d+|a) (day|week)s? ago\b"):
             return today - (1 if match[1] == "a" else int(match[1])) * (7 if match[2] == "week" else 1) * _DAY, 1
+        if self._take(r"\bweek before last\b"):
+            return today - (today.weekday() + 14) * _DAY, 7
+        if self._take(r"\b(?:last|past|over the) weekend\b"):
+            return today - (today.weekday() + 2) * _DAY, 2
         if match := self._take(r"\b(this|last) (week|month|year)\b"):
             back = match[1] == "last"
             if match[2] == "week":
@@ -231,22 +288,3 @@ class _Typed:
 def _month_of(day: date) -> tuple[date, int]:
     first = day.replace(day=1)
     return first, ((first + 31 * _DAY).replace(day=1) - first).days
-
-
-def _tidied(text: str) -> str:
-    words = " ".join(text.casefold().replace(",", " ").split())
-    words = re.sub(r"(?<![a-z])([ap])\. ?m\b\.?", r"\1m", words)
-    words = re.sub(rf"\b({'|'.join(_COUNTS)})(?:ish)?\b", lambda match: str(_COUNTS.index(match[1]) + 1), words)
-    for pattern, plain in (
-        (r"(?<=\d)(?:st|nd|rd|th|-?ish| ?o['\u2019]? ?clock)\b", ""),
-        (r"(?<=\d\d\d) ?(?:hours|h)\b(?! ago)", " hrs"),
-        (r"\bhalf past (\d\d?)\b", r"\1:30"),
-        (r"\b(?:a )?quarter (?:past|after) (\d\d?)\b", r"\1:15"),
-        (r"\b(\d\d?) thirty\b", r"\1:30"),
-        (r"\b(?:12 )?(?:noon|midday)\b", "12:00 pm"),
-        (r"\b(?:12 )?midnight\b", "24:00"),
-        (r"\blast (night|evening)\b", r"yesterday \1"),
-        (r"\btonight\b", "today night"),
-    ):
-        words = re.sub(pattern, plain, words)
-    return words

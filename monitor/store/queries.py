@@ -1,6 +1,5 @@
 """Reading records as they now stand."""
 
-import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from models.names import LARGEST_ID
 from models.records import RECORD_TYPES, EmergencyRecord, Record, StatusRecord, TransmissionRecord
 from monitor.store.evidence import PATCHED
 from monitor.store.log import Log
+from monitor.store.search_words import search_query
 from monitor.store.versions import decode
 
 R = TypeVar("R", bound=Record)
@@ -29,6 +29,9 @@ class Filter:
     since: datetime | None = None
     until: datetime | None = None  # not included
     unit: str | None = None  # for a transmission: spoke, is named, or changed status by it
+    # These two are for transmissions, and go by who is known to have spoken. A guessed speaker is nobody.
+    speaker: str | None = None
+    department: str | None = None
     channel: str | None = None
     patches: bool = True  # whether `channel` takes in the calls that were patched to it
     words: str | None = None  # all must be in the record's transmission; "quoted words" stay together
@@ -212,12 +215,16 @@ def _plan(log: Log, kind: type[R], where: Filter) -> _Plan:
         conditions[f"(r.channel = ? OR r.transmission IN ({','.join(map(str, patched))}))"] = where.channel
     for value, column in (
         (None if patched else where.channel, "channel"),
-        (None if mentioned else where.unit, "unit"),
+        (where.speaker or (None if mentioned else where.unit), "unit"),
         (where.state, "state"),
         (where.incident, "incident"),
     ):
         if value not in (None, ""):
             conditions[f"r.{column} = ?"], index = value, f"records_by_{column}"
+    if where.department:
+        conditions["json_extract(r.body, '$.department') = ? COLLATE NOCASE"] = where.department
+    if where.speaker or where.department:
+        conditions["json_extract(r.body, '$.unit_unsure') IS NOT ?"] = 1
     source = f"records r INDEXED BY {index}"
     words = search_query(where.words)
     if words and _matches(log, words) < _FEW_MATCHES:
@@ -248,12 +255,3 @@ def patched_to(log: Log, where: Filter) -> list[int]:
 def _matches(log: Log, query: str) -> int:
     counted = "SELECT count(*) FROM (SELECT 1 FROM search WHERE search MATCH ? LIMIT ?)"
     return int(log.db.execute(counted, (query, _FEW_MATCHES)).fetchone()[0])
-
-
-def search_query(words: str | None) -> str | None:
-    """The user's words as quoted phrases, so that none of them is search syntax. None if there are none."""
-    if not words or not words.strip():
-        return None
-    pieces = (quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', words))
-    phrases = (" ".join(re.findall(r"[^\W_]+", piece)) for piece in pieces)
-    return " ".join(f'"{phrase}"' for phrase in phrases if phrase) or '""'

@@ -21,6 +21,7 @@ from models.records import RECORD_TYPES, Record, TransmissionRecord
 from monitor.store import queries, versions
 from monitor.store.log import Log
 from monitor.store.queries import Filter
+from monitor.store.search_words import search_query
 
 R = TypeVar("R", bound=Record)
 Numbers = NDArray[np.integer]
@@ -79,7 +80,7 @@ class SearchIndex:
                 return list(queries.find(log, kind, where, newest_first=newest_first, limit=limit, offset=offset))
             rows = np.flatnonzero(_passing(log, kind, cards, where))
             way = -1 if newest_first else 1
-            if query := queries.search_query(where.words):
+            if query := search_query(where.words):
                 rows = rows[_saying(log, query, cards.transmissions[rows], way * cards.times[rows], offset + limit)]
             ids = cards.ids[rows]
             page = ids[_page(way * cards.times[rows], way * ids, offset, limit)].tolist()
@@ -97,7 +98,8 @@ class SearchIndex:
 
 def _one_index_serves(where: Filter, offset: int) -> bool:
     chosen = [value for value in (where.unit, where.channel, where.state, where.incident) if value is not None]
-    return not where.words and len(chosen) <= 1 and offset <= _SHALLOW
+    by_speaker = bool(where.speaker or where.department)  # no card says who spoke
+    return by_speaker or (not where.words and len(chosen) <= 1 and offset <= _SHALLOW)
 
 
 def _brought_up_to(log: Log, name: str, cards: _Cards, seq: int) -> _Cards:

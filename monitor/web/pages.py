@@ -7,14 +7,12 @@ from starlette.responses import Response
 
 from models.actions import Correction
 from models.codec import from_json, to_json
-from models.errors import WatchdeskError
 from models.records import IncidentRecord, StatusRecord, TransmissionRecord
 from monitor.desk.labels import in_unit_order
 from monitor.store import evidence, queries
 from monitor.store.queries import Filter
 from monitor.web.access import Here, Number, existing, person_of, signed_in, station_of
-from monitor.web.api.selection import Offset, Words, selection
-from monitor.web.paging import PAGE, paging
+from monitor.web.api.selection import Offset, Words
 from monitor.web.people import ROLES
 from monitor.web.rendering import render
 from monitor.web.screens import screen_context
@@ -47,47 +45,6 @@ def emergencies_page(request: Request, offset: Offset = 0) -> Response:
 @router.get("/incidents/{number}")
 def incident_page(request: Request, station: Here, number: Number) -> Response:
     return _screen(request, "incident", existing(station, IncidentRecord, number).id)
-
-
-@router.get("/incidents")
-def incidents_page(
-    request: Request, station: Here, since: Words = "", until: Words = "", offset: Offset = 0
-) -> Response:
-    typed = {"since": since, "until": until}
-    where = selection(station, since=since, until=until)
-    found = station.search_index.find(IncidentRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
-    return render(request, "incidents.html", rows=found[:PAGE], typed=typed, paging=paging(typed, offset, len(found)))
-
-
-@router.get("/search")
-def search_page(
-    request: Request,
-    station: Here,
-    words: Words = "",
-    unit: Words = "",
-    channel: Words = "",
-    since: Words = "",
-    until: Words = "",
-    offset: Offset = 0,
-) -> Response:
-    typed = {"words": words, "unit": unit, "channel": channel, "since": since, "until": until}
-    found, problem = [], None
-    try:
-        where = selection(station, words=words, unit=unit, channel=channel, since=since, until=until)
-        found = station.search_index.find(TransmissionRecord, where, newest_first=True, limit=PAGE + 1, offset=offset)
-    except WatchdeskError as error:
-        problem = str(error)
-    return render(
-        request,
-        "search.html",
-        status_code=400 if problem else 200,
-        lines=lines_of(station.log, found[:PAGE]),
-        typed=typed,
-        problem=problem,
-        names=sorted(known_units(station), key=in_unit_order),
-        channels=queries.channels(station.log),
-        paging=paging(typed, offset, len(found)),
-    )
 
 
 @router.get("/transmissions/{number}")

@@ -20,11 +20,11 @@ from monitor.desk.rules import FINDINGS, applies, limit_of
 from monitor.review import handover
 from monitor.review.audits.dossier import Dossier, event_words, load_dossier
 from monitor.review.exports.formats import write_rows
-from monitor.review.exports.tables import TABLES, traffic
+from monitor.review.exports.tables import TABLES
 from monitor.review.reports import rendering
 from monitor.review.reports.coverage import not_transcribed
 from monitor.review.reports.exhibits import CLIP_WORDS, Exhibit, Exhibits, read_clip
-from monitor.review.reports.scope import Scope
+from monitor.review.reports.scope import Scope, traffic
 from monitor.store.cases import MOST_EVIDENCE, ROLE_WORDS
 from monitor.store.custody.verification import verify
 from monitor.store.log import Log

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, tzinfo
 from typing import IO, Any
 
 from models.errors import WatchdeskError
-from models.records import IncidentRecord, StatusRecord, TransmissionRecord
+from models.records import IncidentRecord, StatusRecord
 from models.times import local
 from monitor.review import handover
 from monitor.review.exports import neris
@@ -57,15 +57,8 @@ def _columns(prefix: str, names: str) -> dict[str, Callable[[Any], Cell]]:
     return {name: _at(prefix + name) for name in names.split()}
 
 
-def traffic(log: Log, scope: Scope) -> Iterator[TransmissionRecord]:
-    """For a unit, also what names it; for a department, what it said."""
-    for heard in queries.find(log, TransmissionRecord, scope.where):
-        if scope.covers(scope.unit, heard.department):
-            yield heard
-
-
 def _transmissions(log: Log, scope: Scope) -> Iterator[Exhibit]:
-    return map(Exhibits(log).of, traffic(log, scope))
+    return map(Exhibits(log).of, scopes.traffic(log, scope))
 
 
 def _statuses(log: Log, scope: Scope) -> Iterator[Sourced]:

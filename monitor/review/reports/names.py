@@ -11,6 +11,8 @@ from monitor.store import evidence, queries
 from monitor.store.log import Log
 
 _DEPARTMENT_TITLE = re.compile(r"\b(?:volunteer|fire|department|dept|district|protection|v?fd|fpd)\b")
+_KIND_OF_SERVICE = frozenset(("rescue", "ems", "ambulance", "squad", "company", "service", "services", "and", "of", "the"))
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 _SUGGESTED = 8
 
 
@@ -22,11 +24,19 @@ def unit_named(log: Log, typed: str, *, must_be_heard: bool = True) -> str:
     read, _ = read_unit(log, name)
     if found := queries.mentioned_unit(log, read):
         return found
-    known = queries.mentioned_units(log)
-    owned = [unit for unit in known if unit.casefold().endswith(f" {read.casefold()}")]
-    if not must_be_heard and not owned:
+    like = units_like(log, read)
+    if not must_be_heard and not like:
         return read
-    raise _unknown("unit", name, owned or known)
+    if len(like) == 1 and must_be_heard:
+        return like[0]
+    raise _unknown("unit", name, like or queries.mentioned_units(log))
+
+
+def units_like(log: Log, name: str) -> list[str]:
+    """The unit of that name, or else those whose names end with it, as Engine 7's does with "7"."""
+    if found := queries.mentioned_unit(log, name):
+        return [found]
+    return [unit for unit in queries.mentioned_units(log) if unit.casefold().endswith(f" {name.casefold()}")]
 
 
 def read_unit(log: Log, name: str) -> tuple[str, str | None]:
@@ -41,8 +51,8 @@ def read_unit(log: Log, name: str) -> tuple[str, str | None]:
     return name, None
 
 
-def department_named(log: Log, typed: str, also: Iterable[str] = (), *, must_be_known: bool = True) -> str:
-    """The log's spelling of a department: "castleton fire dept." is Castleton."""
+def department_named(log: Log, typed: str, also: Iterable[str] = (), *, must_be_known: bool = True, is_new: bool = False) -> str:
+    """The log's spelling of a department: "castleton fire dept." is Castleton. `is_new` vouches for a near miss."""
     name = checked_name(typed) or ""
     rules = evidence.profile_in_force(log)
     known: list[str] = [*(_departments_of(rules.profile) if rules else ()), *also]
@@ -51,17 +61,33 @@ def department_named(log: Log, typed: str, also: Iterable[str] = (), *, must_be_
     spelt = {_plain(department): department for department in reversed(known)}
     if _plain(name) in spelt:
         return spelt[_plain(name)]
-    if must_be_known or get_close_matches(_plain(name), spelt, cutoff=0.88):
+    if must_be_known:
         raise _unknown("department", name, spelt.values())
+    if not is_new and (like := [department for department in spelt.values() if _may_be_one(name, department)]):
+        raise WatchdeskError(
+            f"The log has no department {name!r}. Is it {' or '.join(like[:_SUGGESTED])}? If so, give that name."
+            " If it is another, tick that it is, or add --new-department."
+        )
     return name
 
 
 def channel_named(log: Log, typed: str) -> str:
-    name, known = checked_name(typed) or "", queries.channels(log)
+    name = checked_name(typed) or ""
+    like = channels_like(log, name)
+    if len(like) != 1:
+        raise _unknown("channel", name, like or queries.channels(log))
+    return like[0]
+
+
+def channels_like(log: Log, name: str) -> list[str]:
+    """The channel of that name, or else those whose names hold each of its words."""
+    known = queries.channels(log)
     for spelling in (str.casefold, squeezed):
         if found := [channel for channel in known if spelling(channel) == spelling(name)]:
-            return found[0]
-    raise _unknown("channel", name, known)
+            return found[:1]
+    # A number must be whole: "tac 1" is no part of "Tac 12".
+    parts = [rf"(?<!\d){part}(?!\d)" if part.isdecimal() else part for part in _WORD.findall(name.casefold())]
+    return [channel for channel in known if parts and all(re.search(part, channel.casefold()) for part in parts)]
 
 
 def squeezed(name: str) -> str:
@@ -74,6 +100,17 @@ def _departments_of(profile: Profile) -> list[str]:
 
 def _plain(department: str) -> str:
     return squeezed(_DEPARTMENT_TITLE.sub("", department.casefold())) or department.casefold()
+
+
+def _may_be_one(name: str, other: str) -> bool:
+    """Whether one is a slip for the other, or only adds words to it."""
+    ours, theirs = (
+        set(_WORD.findall(_DEPARTMENT_TITLE.sub("", each.casefold()))) - _KIND_OF_SERVICE for each in (name, other)
+    )
+    if ours and theirs and (ours <= theirs or theirs <= ours):
+        return True
+    spellings = ((_plain(name), _plain(other)), ("".join(sorted(ours)), "".join(sorted(theirs))))
+    return any(one and get_close_matches(one, [another], cutoff=0.82) for one, another in spellings)
 
 
 def _unknown(kind: str, name: str, known: Iterable[str]) -> WatchdeskError:

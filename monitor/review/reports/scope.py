@@ -23,6 +23,7 @@ class Scope:
     department: str | None = None
     incident: int | None = None
     channel: str | None = None
+    spoken: bool = False  # leaves out the traffic that only names the unit, as a report does
 
     @property
     def subject(self) -> str:
@@ -38,6 +39,19 @@ class Scope:
     def where(self) -> Filter:
         """All but the department, which the log does not index."""
         return Filter(since=self.since, until=self.until, unit=self.unit, channel=self.channel, incident=self.incident)
+
+    @property
+    def traffic(self) -> Filter:
+        """For transmissions. Reports, searches and exports all go by it."""
+        where = replace(self.where, department=self.department)
+        return replace(where, unit=None, speaker=self.unit) if self.spoken else where
+
+    @property
+    def counting(self) -> str:
+        """What `traffic` takes in, for a page to say."""
+        if self.unit and not self.spoken:
+            return f"This is what {self.unit} spoke or is named in. A report counts only what it is known to have spoken."
+        return "This is what they are known to have spoken. A guessed speaker counts for nobody." * (self != self.anyone)
 
     @property
     def anyone(self) -> "Scope":
@@ -60,6 +74,7 @@ def read_scope(
     department: str | None = None,
     incident: int | None = None,
     channel: str | None = None,
+    spoken: bool = False,
 ) -> Scope:
     """A scope from what a person typed. A name that the log does not know is refused."""
     first, last = parse_period(since, until, zone)
@@ -72,6 +87,7 @@ def read_scope(
         department=names.department_named(log, department) if department else None,
         incident=incident,
         channel=names.channel_named(log, channel) if channel else None,
+        spoken=spoken,
     )
 
 
@@ -80,9 +96,13 @@ def findings(log: Log, scope: Scope, *, newest_first: bool = False) -> Iterator[
     return (judge(log, finding) for finding in found if scope.covers(finding.unit, finding.department))
 
 
-def incidents(log: Log, scope: Scope) -> Iterator[IncidentRecord]:
+def traffic(log: Log, scope: Scope) -> Iterator[TransmissionRecord]:
+    return queries.find(log, TransmissionRecord, scope.traffic)
+
+
+def incidents(log: Log, scope: Scope, *, newest_first: bool = False) -> Iterator[IncidentRecord]:
     """Those that began in the period, and that the unit or department had a part in."""
-    for incident in queries.find(log, IncidentRecord, replace(scope.where, unit=None)):
+    for incident in queries.find(log, IncidentRecord, replace(scope.where, unit=None), newest_first=newest_first):
         paged = not scope.unit and any(_allows(scope.department, name) for name in incident.departments)
         if scope == scope.anyone or paged or units_on(incident, scope):
             yield incident

@@ -31,7 +31,7 @@ from monitor.web.views.units import units
 router = APIRouter(prefix="/api", dependencies=[Depends(signed_in(*ROLES))])
 
 POSITION = "Watchdesk-Seq"
-_PARAMETERS = {field.name for field in (*fields(Filter), *fields(RecordPage))}
+_PARAMETERS = {field.name for field in (*fields(Filter), *fields(RecordPage))} - {"speaker", "department"}
 
 
 @router.get("/units")
