@@ -27,6 +27,11 @@ def load_profile(name_or_file: str | Path = "plain") -> Profile:
     return validate(Profile, _users_table(path, ()), str(path))
 
 
+def profile_file(name_or_file: str | Path) -> Path | None:
+    """The user's own file. None for a bundled profile."""
+    return None if _bundled_name(name_or_file) else _find(str(name_or_file), Path())
+
+
 def _bundled_name(name_or_file: str | Path) -> str | None:
     name = "-".join(str(name_or_file).casefold().replace("_", " ").split())
     return name if name in BUNDLED else None

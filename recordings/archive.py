@@ -24,7 +24,7 @@ class Clip:
 
 def save_clip(data: Path, key: str, time: datetime, samples: Samples) -> Clip:
     """Write a clip so that after a power cut it is either whole or absent."""
-    content = _flac(samples)
+    content = as_flac(samples)
     digest = hashlib.sha256(content).hexdigest()
     # The key is in the name so that two transmissions with the same sound never share a file.
     tag = hashlib.sha256(f"{key}|{digest}".encode()).hexdigest()[:16]
@@ -58,7 +58,7 @@ def load_clip(data: Path, clip: Clip) -> Samples:
     return read_samples(data / clip.path)
 
 
-def _flac(samples: Samples) -> bytes:
+def as_flac(samples: Samples) -> bytes:
     import av
 
     frame = av.AudioFrame.from_ndarray(in_16_bits(samples)[np.newaxis], format="s16", layout="mono")

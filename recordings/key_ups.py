@@ -25,7 +25,7 @@ def at_key_ups(marks: Sequence[int], samples: Samples) -> list[int]:
         return list(marks)
     power = np.square(frames, dtype=np.float64).mean(axis=1)
     quiet = power <= np.percentile(power, 95) * _QUIET
-    short, long = (sliding_window_view(quiet, length).all(axis=1) for length in (_BETWEEN_TURNS, _KEY_UP))
+    short, long = (np.asarray(sliding_window_view(quiet, size).all(axis=1)) for size in (_BETWEEN_TURNS, _KEY_UP))
 
     def moved(mark: int, following: int) -> int:
         at, end = mark // _FRAME, following // _FRAME

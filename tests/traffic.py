@@ -23,15 +23,16 @@ class Radio:
         self.start = start
         self._backlog = Backlog(self.log, LIVE if live else "test")
 
-    def say(self, seconds, text, channel="dispatch", duration_s=2.0, unsure=False, **known):
-        """Log `text` with a clip of a plain tone, and return the transmission's id."""
+    def say(self, seconds, text, channel="dispatch", duration_s=2.0, unsure=False, sound=None, **known):
+        """Log `text` with a clip of `sound` or a plain tone, and return the transmission's id."""
         time = self.start + timedelta(seconds=seconds)
         key = f"{time}|{channel}|{text}"
+        duration_s = duration_s if sound is None else len(sound) / RATE
         tone = 0.2 * np.sin(np.arange(int(duration_s * RATE)) * (0.1 + len(text) / 1000), dtype=np.float32)
         heard = evidence.add_transmission(
             self.log, key, Transmission(time=time, channel=channel, duration_s=duration_s, **known)
         )
-        evidence.add_clip(self.log, heard.id, save_clip(self.log.folder, key, time, tone))
+        evidence.add_clip(self.log, heard.id, save_clip(self.log.folder, key, time, tone if sound is None else sound))
         self._backlog.add(heard, Rank.DISPATCH)
         doubts = (Span(0, len(text)),) if unsure else ()
         self.journal.hear(heard, Hearing(text=text, doubts=doubts, sound="speech" if text else "unreadable"))

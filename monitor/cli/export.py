@@ -19,7 +19,7 @@ from monitor.cli.options import (
     ZoneOption,
 )
 
-_WHAT = "transmissions, statuses, incidents, findings or neris; or, as a ZIP with clips, dataset or evidence."
+_WHAT = "transmissions, statuses, incidents, findings or neris; or, as a ZIP with clips, dataset, evidence or public."
 
 
 def export(
@@ -55,7 +55,15 @@ def export(
     kind = _format(what, kind or ("json" if json else None), output)
     with evidence.opened(config, data, zone) as (log, clock):
         scope = read_scope(
-            log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel, spoken=spoke
+            log,
+            clock,
+            since=since,
+            until=until,
+            unit=unit,
+            department=department,
+            incident=incident,
+            channel=channel,
+            spoken=spoke,
         )
         evidence.tell_period(scope, clock)
         if what == "evidence":
@@ -72,6 +80,14 @@ def export(
                 made = export_dataset(log, name, scope, clock, file)
                 held = f"{counted(made.clips, 'clip')}, {duration(made.seconds)} of sound"
                 held += f". Left out for want of an intact clip: {made.without_sound}" * bool(made.without_sound)
+            elif what == "public":
+                from monitor.review.release.public_copy import write_public_copy
+
+                copy = write_public_copy(log, name, scope, clock, file)
+                held = f"{counted(copy.transmissions, 'transmission')}, with {counted(copy.withheld, 'part')} withheld"
+                if copy.passed_over:
+                    numbers = ", ".join(map(str, copy.passed_over))
+                    tell(f"Suggested and NOT withheld: transmission {numbers}. `watchdesk audit withhold` shows each.")
             else:
                 held = counted(export_table(log, name, what, kind, scope, clock, file), "row")
     if evidence.to_a_file(output):
@@ -83,9 +99,9 @@ def _format(what: str, given: str | None, output: Path | None) -> str:
     from monitor.review.exports.tables import TABLES
 
     ending = output.suffix[1:].casefold() if output else ""
-    if what in ("dataset", "evidence"):
+    if what in ("dataset", "evidence", "public"):
         if given and given.casefold() != "zip":
-            raise WatchdeskError(f"The {what} is always a ZIP. Leave --format out.")
+            raise WatchdeskError(f"The {what} export is always a ZIP. Leave --format out.")
         kind = "zip"
     elif what in TABLES:
         kind = format_named(given) if given else ending if ending in MEDIA_TYPES else "csv"

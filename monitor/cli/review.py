@@ -12,6 +12,7 @@ from monitor.cli.evidence import (
     DepartmentOption,
     IncidentOption,
     NoteOption,
+    OutputOption,
 )
 from monitor.cli.options import (
     ChannelFilterOption,
@@ -31,6 +32,10 @@ if TYPE_CHECKING:
 review = Typer(help="Listen to findings, and uphold or dismiss them.", no_args_is_help=True, rich_markup_mode=None)
 
 Findings = Annotated[list[str], Argument(metavar="FINDING", help="As `review list` shows it, such as 12:filler.")]
+
+
+def _clips(about: str) -> object:
+    return Option(metavar="NUMBER", min=1, max=LARGEST_ID, help=f"{about} It may be repeated.")
 
 
 @review.command("list")
@@ -135,6 +140,41 @@ def play(
         else:
             evidence.refuse_a_terminal(output, "A clip")
             export_clip(log, evidence.person(by), transmission, output)
+
+
+@review.command()
+def lesson(
+    title: Annotated[str, Argument(metavar="TITLE", help="A new lesson, or one to go on with.")],
+    avoid: Annotated[list[int] | None, _clips("Add this transmission as what to avoid.")] = None,
+    follow: Annotated[list[int] | None, _clips("Add this transmission as what to follow.")] = None,
+    remove: Annotated[list[int] | None, _clips("Take this transmission out.")] = None,
+    rule: Annotated[str, Option(metavar="NAME", help="The rule that they teach. The default is their finding's.")] = "",
+    output: OutputOption = None,
+    by: ByOption = None,
+    zone: ZoneOption = None,
+    profile: UnusedProfileOption = None,
+    config: ConfigOption = None,
+    data: DataOption = None,
+) -> None:
+    """Gather clips into a lesson, and write it as one page that plays them: lesson.html by default."""
+    from models.printing import tell
+    from monitor.review.handover import saving
+    from monitor.review.lessons import Use, load_lesson, put_in_lesson, write_lesson
+
+    name, output = evidence.person(by), output or Path("lesson.html")
+    uses: dict[Use, list[int] | None] = {"avoid": avoid, "follow": follow, "removed": remove}
+    with evidence.opened(config, data, zone) as (log, clock):
+        with log.writing():
+            for use, numbers in uses.items():
+                for number in numbers or ():
+                    put_in_lesson(log, name, title, number, use, rule)
+        gathered = load_lesson(log, title)
+        with saving(log, output) as file:
+            write_lesson(log, name, gathered, clock, file)
+    for clip in (clip for topic in gathered.topics for clip in topic.clips if clip.left_out):
+        tell(f"Transmission {clip.exhibit.id} is left out. {clip.left_out}")
+    if evidence.to_a_file(output):
+        tell(f"Wrote {output}.")
 
 
 def _give(

@@ -199,7 +199,9 @@ class _Typed:
 
     def _weeks_before(self, weekday: int | None) -> tuple[date, int] | None:
         """Such as "a week ago Tuesday". Before this week's Tuesday, people count from either the last or the next."""
-        match = None if weekday is None else self._take(r"\b(?:(\d+|a) weeks? +(?:ago|back|(?=;))|(?<!week )before last\b)")
+        match = (
+            None if weekday is None else self._take(r"\b(?:(\d+|a) weeks? +(?:ago|back|(?=;))|(?<!week )before last\b)")
+        )
         if match is None or weekday is None:
             return None
         self.may_be_a_week_later = weekday > self._now.weekday() and match[1] is not None

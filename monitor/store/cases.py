@@ -1,6 +1,6 @@
 """Complaint cases. A case is a run of actions in the log, so nothing in its history can be rewritten."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
@@ -83,6 +83,10 @@ class Case:
     def state(self) -> str:
         return "closed" if self.closed else "decided" if self.decision else "open"
 
+    @property
+    def outcome(self) -> str:
+        return OUTCOME_WORDS[self.decision.outcome] if self.decision else "Not decided"
+
     def as_record(self) -> dict[str, Any]:
         return {
             "type": "case",
@@ -101,14 +105,21 @@ class Case:
 
 def all_cases(log: Log) -> list[Case]:
     """Oldest first."""
-    return list(_replayed(evidence.actions(log, CASE_ACTION)).values())
+    return list(_replayed(evidence.actions(log, CASE_ACTION), {}).values())
 
 
 def get_case(log: Log, number: int) -> Case:
-    case = _replayed(evidence.actions(log, CASE_ACTION, number)).get(number)
+    case = _replayed(evidence.actions(log, CASE_ACTION, number), {}).get(number)
     if case is None:
         raise WatchdeskError(f"There is no case {number}. `watchdesk audit list` shows the cases.")
     return case
+
+
+def step_by_step(log: Log) -> Iterator[tuple[Action, dict[int, Case]]]:
+    """Each action, with all the cases as they stood after it."""
+    cases: dict[int, Case] = {}
+    for action in evidence.actions(log, CASE_ACTION):
+        yield action, _replayed([action], cases)
 
 
 def held_transmissions(log: Log) -> set[int]:
@@ -116,8 +127,7 @@ def held_transmissions(log: Log) -> set[int]:
     return {number for case in all_cases(log) if not case.closed for number in case.transmissions}
 
 
-def _replayed(actions: Iterable[Action]) -> dict[int, Case]:
-    cases: dict[int, Case] = {}
+def _replayed(actions: Iterable[Action], cases: dict[int, Case]) -> dict[int, Case]:
     for action in actions:
         number, detail = int(action.target), action.detail
         if detail["event"] == "opened":
@@ -157,5 +167,7 @@ def _apply(case: Case, action: Action) -> None:
             case.drafts.clear()  # they would state an outcome that no longer stands
         case "drafted":
             case.drafts[detail["recipient"]] = action
+        case "discarded":
+            case.drafts.pop(detail["recipient"], None)
         case "closed" | "reopened":
             case.closed = detail["event"] == "closed"

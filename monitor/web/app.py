@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from models.errors import WatchdeskError
+from models.errors import StalePageError, WatchdeskError
 from models.saved_text import storable
 from monitor.web import live, pages, review, search, signin
 from monitor.web.access import person_of
@@ -73,6 +73,8 @@ def _explain(request: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         first = error.errors()[0]
         status, why = 422, f"{'.'.join(map(str, first['loc'][1:] or first['loc']))}: {first['msg']}."
+    elif isinstance(error, StalePageError):
+        status = 409
     elif isinstance(error, sqlite3.OperationalError):
         status, why = 503, f"The log could not be used: {error}. Check the disk and try again."
     elif not isinstance(error, WatchdeskError):

@@ -9,6 +9,7 @@ from models.actions import Correction
 from models.codec import from_json, to_json
 from models.records import IncidentRecord, StatusRecord, TransmissionRecord
 from monitor.desk.labels import in_unit_order
+from monitor.review.reports.exhibits import CLIP_WORDS, state_of_clip
 from monitor.store import evidence, queries
 from monitor.store.queries import Filter
 from monitor.web.access import Here, Number, existing, person_of, signed_in, station_of
@@ -63,11 +64,13 @@ def transmission_page(request: Request, station: Here, number: Number) -> Respon
     corrections = [
         (done, from_json(Correction, to_json(done.detail))) for done in evidence.actions(log, "correct", number)
     ]
+    clip_state = state_of_clip(log, number, evidence.clip(log, number))
     return render(
         request,
         "transmission.html",
         received=received,
-        has_clip=evidence.clip(log, number) is not None,
+        has_clip=clip_state == "intact",
+        clip_trouble=CLIP_WORDS[clip_state] if clip_state != "none" else "",
         this=line_of(log, heard) if heard else None,
         around=lines_of(log, around),
         corrections=corrections,

@@ -66,7 +66,9 @@ def search_page(
     skip, limit = _reach(meant, offset)
     filters = [replace(scope.traffic, words=words.strip() or None) for scope in meant]
     find = station.search_index.find
-    found = _merged([find(TransmissionRecord, one, newest_first=True, limit=limit, offset=skip) for one in filters], offset)
+    found = _merged(
+        [find(TransmissionRecord, one, newest_first=True, limit=limit, offset=skip) for one in filters], offset
+    )
     total = None  # a count of the whole log would be slow, and nothing is compared with it
     if len(filters) == 1 and (unit.strip() or department.strip()):
         total = queries.count(station.log, TransmissionRecord, filters[0])

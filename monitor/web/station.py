@@ -13,6 +13,7 @@ from monitor.web.accounts import Accounts
 from monitor.web.acknowledgements import Acknowledgements
 from monitor.web.background_writer import BackgroundWriter
 from monitor.web.change_signal import ChangeSignal
+from monitor.web.last_forms import LastForms
 from monitor.web.plays import Plays
 from monitor.web.sessions import Attempts, Sessions
 
@@ -29,6 +30,7 @@ class Station:
         self.accounts = Accounts(self.log)
         self.sessions = Sessions(self.log, self.writer)
         self.attempts = Attempts()
+        self.last_forms = LastForms()
         self.stopping = threading.Event()
         self._health = health
         journal.subscribe(lambda _: self.changes.beat())

@@ -2,7 +2,7 @@
 
 from typer import Typer
 
-from monitor.cli.audit import case, papers, search
+from monitor.cli.audit import case, papers, release, search
 
 audit = Typer(
     help="Look into a complaint, and keep its case. Start with `audit find`.",
@@ -24,3 +24,4 @@ audit.command("close")(case.close)
 audit.command("reopen")(case.reopen)
 audit.command("history")(papers.history)
 audit.command("access")(papers.access)
+audit.command("withhold")(release.withhold)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from monitor.cli import evidence
-from monitor.cli.audit.arguments import CaseNumber, Department, Transmissions
+from monitor.cli.audit.arguments import CaseNumber, Department, NewDepartment, Transmissions
 from monitor.cli.evidence import ByOption, NoteOption
 from monitor.cli.options import (
     ConfigOption,
@@ -126,6 +126,7 @@ def decide(
     profile: UnusedProfileOption = None,
     config: ConfigOption = None,
     data: DataOption = None,
+    new_department: NewDepartment = False,
 ) -> None:
     """Record the outcome. Only misuse and violation count on a department's record."""
     from monitor.review.audits import casework
@@ -133,7 +134,7 @@ def decide(
     from monitor.review.reports.printing import show
 
     with evidence.opened(config, data) as (log, _):
-        casework.decide(log, evidence.person(by), case, outcome, note, department)
+        casework.decide(log, evidence.person(by), case, outcome, note, department, new_department=new_department)
         dossier = load_dossier(log, case)
     show([f"Case {case}: {dossier.outcome}. {dossier.step}".strip(), *(f"Caution: {it}" for it in dossier.cautions)])
 

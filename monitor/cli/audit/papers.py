@@ -27,20 +27,40 @@ def letter(
     profile: UnusedProfileOption = None,
     config: ConfigOption = None,
     data: DataOption = None,
+    confirm: Annotated[bool, Option("--confirm", help="The kept text still stands, though the case changed.")] = False,
+    afresh: Annotated[bool, Option("--afresh", help="Drop the kept text, and go back to a draft.")] = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Save it alone: .html to print.")
+    ] = None,
 ) -> None:
     """Print a draft written response, or the text that was kept in its place."""
+    from models.errors import WatchdeskError
+    from models.printing import tell
     from models.saved_text import read_text
     from monitor.review.audits import cases, letters
     from monitor.review.audits.dossier import load_dossier
+    from monitor.review.handover import saving
     from monitor.review.reports.printing import show
 
     recipient = letters.recipient_named(to)
+    if bool(keep) + confirm + afresh > 1:
+        raise WatchdeskError("Give only one of --keep, --confirm and --afresh.")
     with evidence.opened(config, data, zone) as (log, clock):
-        if keep:
-            cases.keep_draft(log, evidence.person(by), case, recipient, read_text(keep))
-            print(f"Kept the response to the {recipient} with case {case}.")
-        else:
-            show([letters.response(load_dossier(log, case), recipient, clock).rstrip()])
+        if afresh:
+            cases.discard_draft(log, evidence.person(by), case, recipient)
+        elif keep or confirm:
+            text = read_text(keep) if keep else letters.response(load_dossier(log, case), recipient, clock)
+            cases.keep_draft(log, evidence.person(by), case, recipient, text)
+            (tell if output else print)(f"Kept the response to the {recipient} with case {case}.")
+        dossier = load_dossier(log, case)
+        if output:
+            with saving(log, output) as file:
+                as_page = output.suffix.casefold() in (".html", ".htm")
+                letters.write_letter(log, evidence.person(by), dossier, recipient, clock, file, as_page=as_page)
+        elif not keep and not confirm:
+            show([letters.response(dossier, recipient, clock).rstrip()])
+            if changes := dossier.stale_letters.get(recipient):
+                tell(f"This kept letter may be out of date. Since then: {changes}")
 
 
 def package(

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from monitor.cli import evidence
-from monitor.cli.audit.arguments import Department, Margin, When
+from monitor.cli.audit.arguments import Department, Margin, NewDepartment, When
 from monitor.cli.evidence import ByOption
 from monitor.cli.options import (
     ChannelFilterOption,
@@ -66,6 +66,7 @@ def open_case(
     config: ConfigOption = None,
     data: DataOption = None,
     json: JsonOption = False,
+    new_department: NewDepartment = False,
 ) -> None:
     """Open a case with what `find` would give. Retention keeps its clips until it is closed."""
     from monitor.review.audits.casework import open_from_search
@@ -76,7 +77,7 @@ def open_case(
     with evidence.opened(config, data, zone) as (log, clock):
         answer = search(log, Question(when=when, unit=unit, channel=channel, words=words, margin_minutes=margin), clock)
         told = Complaint(account=complaint, complainant=complainant, when=when, department=department)
-        case = open_from_search(log, evidence.person(by), told, answer)
+        case = open_from_search(log, evidence.person(by), told, answer, new_department=new_department)
     if json:
         show_json(case.as_record())
     else:

@@ -72,6 +72,13 @@ def keep_draft(log: Log, by: str, number: int, recipient: str, text: str) -> Non
     _record(log, by, number, "drafted", recipient=recipient, text=checked_text(text, "The response"))
 
 
+def discard_draft(log: Log, by: str, number: int, recipient: str) -> None:
+    with log.writing():
+        if recipient not in get_case(log, number).drafts:
+            raise WatchdeskError(f"Case {number} has no response kept for the {recipient}.")
+        _record(log, by, number, "discarded", recipient=recipient)
+
+
 def close_case(log: Log, by: str, number: int) -> None:
     with log.writing():
         if _unclosed(log, number).decision is None:

@@ -7,10 +7,12 @@ from typing import Any
 from models.actions import Action
 from models.codec import to_dict
 from models.complaints import ComplaintProcedure
+from models.errors import WatchdeskError
 from monitor.desk.labels import counted
+from monitor.review.audits.changes import GROUNDS, whole_history
 from monitor.review.audits.offences import History, history_of
 from monitor.review.handover import accesses
-from monitor.review.reports.exhibits import Exhibit, Exhibits
+from monitor.review.reports.exhibits import CLIP_WORDS, Exhibit, Exhibits
 from monitor.review.reports.names import department_named
 from monitor.review.reports.reviews import AWAITING, Judged
 from monitor.store import evidence
@@ -18,6 +20,7 @@ from monitor.store.cases import OUTCOME_WORDS, Case, all_cases, get_case
 from monitor.store.log import Log
 
 _MOST_LEADS = 8
+_MOST_TOLD = 3
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,6 +30,7 @@ class Dossier:
     procedure: ComplaintProcedure
     history: History | None  # None while no department is named
     accesses: list[Action]
+    steps: list[Action]  # the case's history, with what changed it from outside
 
     @property
     def in_question(self) -> list[Exhibit]:
@@ -50,7 +54,7 @@ class Dossier:
 
     @property
     def outcome(self) -> str:
-        return OUTCOME_WORDS[self.case.decision.outcome] if self.case.decision else "Not decided"
+        return self.case.outcome
 
     @property
     def step(self) -> str:
@@ -65,13 +69,42 @@ class Dossier:
         return f"{lead}. The step{f' under {source}' if source else ''}: {step.action}" if step.action else f"{lead}."
 
     @property
+    def stale_letters(self) -> dict[str, str]:
+        """For each kept letter that may no longer be true, what has happened since."""
+        since = {recipient: self._changes_after(kept.id) for recipient, kept in self.case.drafts.items()}
+        return {recipient: changes for recipient, changes in since.items() if changes}
+
+    def refuse_stale(self, recipients: Iterable[str]) -> None:
+        for recipient in recipients:
+            if changes := self.stale_letters.get(recipient):
+                raise WatchdeskError(
+                    f"The letter kept for the {recipient} may be out of date. Since then: {changes} Read it, and keep"
+                    " it again or start afresh: under Written responses, or `audit letter` with --confirm or --afresh."
+                )
+
+    def _changes_after(self, action: int) -> str:
+        changes = [step for step in self.steps if step.id > action and step.detail["event"] in GROUNDS]
+        told = [f"{step.by} {' '.join(event_words(step).split())[:200].rstrip('.')}." for step in changes[-_MOST_TOLD:]]
+        return " ".join(told + ["The history has more."] * (len(changes) > _MOST_TOLD))
+
+    @property
     def cautions(self) -> list[str]:
         """What a supervisor should know before standing by the outcome."""
         case, decision, said = self.case, self.case.decision, []
         if gone := case.transmissions - {exhibit.id for exhibit in self.exhibits}:
             said.append(f"Transmission {min(gone)} is gone from the log. Run `watchdesk verify`.")
-        if lost := sum(exhibit.clip_state in ("removed", "missing") for exhibit in self.in_question):
-            said.append(f"The sound of {counted(lost, 'transmission')} in question is no longer in the archive.")
+        if removed := sum(exhibit.clip_state == "removed" for exhibit in self.in_question):
+            said.append(f"Retention has removed the sound of {counted(removed, 'transmission')} in question.")
+        broken = (exhibit for exhibit in self.exhibits if exhibit.clip_state in ("altered", "missing"))
+        said += [f"Transmission {one.id}: {CLIP_WORDS[one.clip_state]} Run `watchdesk verify`." for one in broken][
+            :_MOST_LEADS
+        ]
+        said += (f"The letter kept for the {recipient} may be out of date." for recipient in self.stale_letters)
+        decided = max((step.id for step in case.history if step.detail["event"] == "decided"), default=0)
+        if decided and (changes := self._changes_after(decided)):
+            said.append(f"Since the outcome was recorded: {changes}")
+        if others := self._other_speakers():
+            said.append(f"The case is against {case.department}, but traffic in question is from {others}.")
         if waiting := sum(judged.standing in AWAITING for judged in self.findings):
             said.append(f"Not yet reviewed by a person, and so left out of responses: {counted(waiting, 'finding')}.")
         if case.found and not case.marked:
@@ -89,20 +122,30 @@ class Dossier:
             said.append(f"The speaker of {counted(unsure, 'transmission')} in question is unknown or in doubt.")
         return said
 
+    def _other_speakers(self) -> str:
+        """Those of another department. Among a search's unmarked matches, that matters if none is the department's."""
+        named, known = (self.case.department or "").casefold(), [each.heard for each in self.in_question]
+        known = [heard for heard in known if heard.from_centre or (heard.department and not heard.unit_unsure)]
+        others = [heard for heard in known if (heard.department or "").casefold() != named]
+        if not named or (not self.case.marked and len(others) < len(known)):
+            return ""
+        return ", ".join(dict.fromkeys(heard.department or "the dispatch centre" for heard in others))
+
     def as_record(self) -> dict[str, Any]:
         return self.case.as_record() | {
             "findings": [judged.as_record() for judged in self.findings],
             "earlier_offences": [case.id for case in self.history.before(self.case)] if self.history else [],
             "step": self.step,
             "cautions": self.cautions,
-            "history": [to_dict(action) for action in self.case.history],
+            "stale_letters": self.stale_letters,
+            "history": [to_dict(action) for action in self.steps],
         }
 
 
-def load_dossier(log: Log, number: int) -> Dossier:
+def load_dossier(log: Log, number: int, *, checks_clips: bool = True) -> Dossier:
     with log.reading():
         case = get_case(log, number)
-        exhibits = Exhibits(log).in_air_order(case.transmissions)
+        exhibits = Exhibits(log, checks_clips=checks_clips).in_air_order(case.transmissions)
         rules = next((exhibit.rules for exhibit in exhibits if exhibit.rules), None)
         procedure = rules.profile.procedure.complaints if rules else procedure_in_use(log)
         return Dossier(
@@ -111,6 +154,7 @@ def load_dossier(log: Log, number: int) -> Dossier:
             procedure=procedure,
             history=history_of(log, case.department, procedure) if case.department else None,
             accesses=accesses(log, case.transmissions),
+            steps=whole_history(log, case, (each for each in exhibits if case.role_of(each.id) != "around")),
         )
 
 
@@ -150,6 +194,15 @@ def event_words(action: Action) -> str:
             return f"decided: {OUTCOME_WORDS[detail['outcome']]}. {detail['text']}"
         case "drafted":
             return f"kept a response to the {detail['recipient']}"
+        case "discarded":
+            return f"started the response to the {detail['recipient']} afresh"
+        case "reviewed":
+            return f"{detail['verdict']} finding {detail['finding']}: {detail['text']}"
+        case "corrected":
+            return f"corrected {_numbers(detail['transmissions'])}"
+        case "record_changed":
+            earlier = counted(len(detail["earlier"]), "earlier offence")
+            return f"decided case {detail['case_decided']}, which leaves the department with {earlier}"
     return f"{detail['event']} the case"
 
 

@@ -1,14 +1,20 @@
 """Draft written responses. They state a person's decision and upheld findings, never the software's opinion."""
 
 from datetime import tzinfo
+from typing import IO
+
+from markupsafe import Markup
 
 from models.errors import WatchdeskError
 from models.records import FindingRecord
 from monitor.desk.labels import counted, label
+from monitor.review import handover
 from monitor.review.audits.dossier import Dossier
+from monitor.review.reports import rendering
 from monitor.review.reports.exhibits import Exhibit
 from monitor.review.reports.wording import day, moment
 from monitor.store.cases import Case
+from monitor.store.log import Log
 
 RECIPIENTS = {
     "complainant": "The complainant",
@@ -37,6 +43,18 @@ def response(dossier: Dossier, recipient: str, zone: tzinfo | None) -> str:
     """The text that was kept for this recipient, or else a fresh draft."""
     kept = dossier.case.drafts.get(recipient)
     return str(kept.detail["text"]) if kept else draft(dossier, recipient, zone)
+
+
+def write_letter(
+    log: Log, by: str, dossier: Dossier, recipient: str, zone: tzinfo | None, file: IO[bytes], *, as_page: bool
+) -> None:
+    """One letter with nothing else of its case, as a page to print or as plain text."""
+    dossier.refuse_stale([recipient])
+    number, text = dossier.case.id, response(dossier, recipient, zone).rstrip() + "\n"
+    if as_page:
+        text = rendering.render("letter.html", zone, lambda _: Markup(), number=number, recipient=recipient, text=text)
+    file.write(text.encode())
+    handover.note_export(log, by, f"the letter of case {number} to the {recipient}", file)
 
 
 def draft(dossier: Dossier, recipient: str, zone: tzinfo | None) -> str:

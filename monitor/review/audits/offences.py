@@ -1,5 +1,6 @@
 """A department's upheld cases, set against the agency's steps."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from models.complaints import ComplaintProcedure
@@ -21,6 +22,7 @@ class History:
     offences: tuple[Case, ...]  # in the order that they were upheld
     coached: tuple[Case, ...]  # small departures, which are no offence
     procedure: ComplaintProcedure
+    others: tuple[Case, ...] = ()  # complaints that are undecided or were not upheld, and count for nothing
 
     @property
     def steps(self) -> list[OffenceStep]:
@@ -32,16 +34,29 @@ class History:
         ]
 
     def before(self, case: Case) -> list[Case]:
-        """The offences that count against the department when `case` is weighed."""
-        return [other for other in self.offences if (other.upheld_at or 0) < (case.upheld_at or LARGEST_ID)]
+        return offences_before(case, self.offences)
 
     def step_of(self, case: Case) -> OffenceStep:
         """Where an upheld case stands, or where another would if it were upheld."""
         return self.steps[min(len(self.before(case)), 2)]
 
 
+def offences_before(case: Case, among: Iterable[Case]) -> list[Case]:
+    """The offences that count against the department when `case` is weighed."""
+    offences = _offences(_against(case.department, among)) if case.department else []
+    return [other for other in offences if (other.upheld_at or 0) < (case.upheld_at or LARGEST_ID)]
+
+
 def history_of(log: Log, department: str, procedure: ComplaintProcedure) -> History:
-    theirs = [case for case in all_cases(log) if (case.department or "").casefold() == department.casefold()]
-    offences = sorted((case for case in theirs if case.upheld_at), key=lambda case: case.upheld_at or 0)
-    coached = (case for case in theirs if case.decision and case.decision.outcome == "coaching")
-    return History(department, tuple(offences), tuple(coached), procedure)
+    theirs = _against(department, all_cases(log))
+    coached = [case for case in theirs if case.decision and case.decision.outcome == "coaching"]
+    others = (case for case in theirs if not case.upheld_at and case not in coached)
+    return History(department, tuple(_offences(theirs)), tuple(coached), procedure, tuple(others))
+
+
+def _against(department: str, cases: Iterable[Case]) -> list[Case]:
+    return [case for case in cases if (case.department or "").casefold() == department.casefold()]
+
+
+def _offences(cases: Iterable[Case]) -> list[Case]:
+    return sorted((case for case in cases if case.upheld_at), key=lambda case: case.upheld_at or 0)

@@ -40,7 +40,7 @@ class Package:
     problems: tuple[str, ...]  # what in the log is not as it was written
 
 
-class _Archive:
+class Archive:
     """A ZIP that keeps the checksum of everything put in it."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
@@ -61,21 +61,26 @@ class _Archive:
 
 def package_case(log: Log, by: str, number: int, zone: tzinfo | None, file: IO[bytes]) -> Package:
     dossier = load_dossier(log, number)
+    dossier.refuse_stale(dossier.case.drafts)
     return _package(log, by, f"case {number}", dossier.exhibits, dossier, zone, file)
 
 
 def package_traffic(log: Log, by: str, scope: Scope, zone: tzinfo | None, file: IO[bytes]) -> Package:
     """For a request for recordings that comes with no complaint."""
+    return _package(log, by, f"{scope.subject}, {scope.period(zone)}", exhibits_in(log, scope), None, zone, file)
+
+
+def exhibits_in(log: Log, scope: Scope) -> list[Exhibit]:
     with log.reading():
         numbers = {heard.id for heard in islice(traffic(log, scope), MOST_EVIDENCE + 1)}
         if scope == scope.anyone and scope.incident is None:
             numbers.update(not_transcribed(log, scope.where))
         if len(numbers) > MOST_EVIDENCE:
             raise WatchdeskError(f"A package holds at most {MOST_EVIDENCE} transmissions. Choose a shorter period.")
-        exhibits = Exhibits(log).in_air_order(numbers)
+        exhibits = Exhibits(log, checks_clips=True).in_air_order(numbers)
     if not exhibits:
         raise WatchdeskError("No transmission matches, so there is nothing to package. Check the period.")
-    return _package(log, by, f"{scope.subject}, {scope.period(zone)}", exhibits, None, zone, file)
+    return exhibits
 
 
 def _package(
@@ -91,7 +96,7 @@ def _package(
     problems = [str(problem) for problem in verdict.problems]
     numbers = [exhibit.id for exhibit in exhibits]
     with zipfile.ZipFile(file, "w") as opened:
-        archive, clips, checked = _Archive(opened), {}, []
+        archive, clips, checked = Archive(opened), {}, []
         for exhibit in exhibits:
             state, content = read_clip(log, exhibit)
             checked.append(replace(exhibit, clip_state=state))
@@ -128,7 +133,7 @@ def _package(
     return Package(digest, len(exhibits), len(clips), tuple(problems))
 
 
-def _add_rules(archive: _Archive, exhibits: list[Exhibit]) -> list[dict[str, Any]]:
+def _add_rules(archive: Archive, exhibits: list[Exhibit]) -> list[dict[str, Any]]:
     """Each profile as the log stored it when it judged the traffic, whatever it says today."""
     found: dict[str, dict[str, Any]] = {}
     for exhibit in exhibits:
@@ -161,7 +166,7 @@ def _models(exhibits: list[Exhibit]) -> list[dict[str, Any]]:
     return [{"model": model, "transmissions": numbers} for model, numbers in heard_by.items()]
 
 
-def _add_transcripts(archive: _Archive, exhibits: list[Exhibit], clips: dict[int, str], zone: tzinfo | None) -> None:
+def _add_transcripts(archive: Archive, exhibits: list[Exhibit], clips: dict[int, str], zone: tzinfo | None) -> None:
     table, sheet = TABLES["transmissions"], io.BytesIO()
     clip_column = list(table.columns).index("clip")
     rows = [table.row(exhibit, zone) for exhibit in exhibits]
@@ -174,7 +179,7 @@ def _add_transcripts(archive: _Archive, exhibits: list[Exhibit], clips: dict[int
     )
 
 
-def _add_case(archive: _Archive, dossier: Dossier) -> None:
+def _add_case(archive: Archive, dossier: Dossier) -> None:
     archive.add_json("case.json", dossier.as_record())
     for recipient, kept in dossier.case.drafts.items():
         archive.add(f"responses/{recipient}.txt", f"{kept.detail['text']}\n")

@@ -11,7 +11,7 @@ from monitor.review.reports.exhibits import Exhibit
 from monitor.review.reports.printing import exhibit_lines
 from monitor.review.reports.reviews import STANDINGS
 from monitor.review.reports.wording import day, moment
-from monitor.store.cases import OUTCOME_WORDS, Case
+from monitor.store.cases import Case
 
 
 def traffic_lines(exhibits: Sequence[Exhibit], found: Collection[int], zone: tzinfo | None) -> Iterator[str]:
@@ -22,10 +22,9 @@ def traffic_lines(exhibits: Sequence[Exhibit], found: Collection[int], zone: tzi
 
 
 def case_line(case: Case, zone: tzinfo | None) -> str:
-    outcome = OUTCOME_WORDS[case.decision.outcome] if case.decision else "Not decided"
     account = " ".join(case.complaint.account.split())
     opened = f"{local(case.opened, zone):%Y-%m-%d}"
-    return f"{case.id:>3}  {opened}  {case.state:7}  {case.department or '-'}  {outcome}: {account[:60]}"
+    return f"{case.id:>3}  {opened}  {case.state:7}  {case.department or '-'}  {case.outcome}: {account[:60]}"
 
 
 def dossier_lines(dossier: Dossier, zone: tzinfo | None) -> Iterator[str]:
@@ -55,7 +54,7 @@ def dossier_lines(dossier: Dossier, zone: tzinfo | None) -> Iterator[str]:
     yield ""
     yield from traffic_lines(dossier.exhibits, {exhibit.id for exhibit in dossier.in_question}, zone)
     yield "History"
-    yield from (f"  {moment(action.time, zone)}  {action.by} {event_words(action)}" for action in case.history)
+    yield from (f"  {moment(action.time, zone)}  {action.by} {event_words(action)}" for action in dossier.steps)
 
 
 def history_lines(history: History, zone: tzinfo | None) -> Iterator[str]:
@@ -67,3 +66,6 @@ def history_lines(history: History, zone: tzinfo | None) -> Iterator[str]:
         upheld = (f"case {case.id} ({day(case.decision.time, zone)})" for case in step.cases if case.decision)
         yield f"  {step.name}: {', '.join(upheld) or 'none'}. {step.action}".rstrip()
     yield f"  Sent for coaching, which is no offence: {counted(len(history.coached), 'case')}."
+    if history.others:
+        yield "  Other complaints, which count for nothing:"
+        yield from (f"    case {case.id} ({day(case.opened, zone)}): {case.outcome}" for case in history.others)

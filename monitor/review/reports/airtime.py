@@ -40,12 +40,11 @@ class AirtimeMeter:
 
     def add(self, heard: TransmissionRecord, findings: Sequence[Judged]) -> None:
         self._total_s += heard.duration_s
-        if findings:
-            upheld_s = _best_saving(heard, findings, "upheld")
-            self._upheld_s += upheld_s
-            self._unreviewed_s += max(0.0, _best_saving(heard, findings, "unreviewed") - upheld_s)
-        if heard.time_basis == "air":
-            self._add_load(heard)
+        upheld_s, unreviewed_s = savings_s(heard, findings)
+        self._upheld_s += upheld_s
+        self._unreviewed_s += unreviewed_s
+        for hour, seconds in hours_on_air(heard, self._zone).items():
+            self._busy_s[heard.channel][hour] += seconds
 
     def result(self) -> Airtime:
         loads = (_load(channel, busy_s) for channel, busy_s in self._busy_s.items())
@@ -56,13 +55,22 @@ class AirtimeMeter:
             channels=tuple(sorted(loads, key=lambda load: -load.airtime_s)),
         )
 
-    def _add_load(self, heard: TransmissionRecord) -> None:
-        start = local(heard.time, self._zone)
-        end = start + timedelta(seconds=heard.duration_s)
-        hour = start.replace(minute=0, second=0, microsecond=0)
-        while hour < end:
-            self._busy_s[heard.channel][hour] += (min(end, hour + _HOUR) - max(start, hour)).total_seconds()
-            hour = local(hour + _HOUR, self._zone)
+
+def hours_on_air(heard: TransmissionRecord, zone: tzinfo | None) -> dict[datetime, float]:
+    """Its seconds in each hour. Nothing if its time is a guess."""
+    start = local(heard.time, zone)
+    end = start + timedelta(seconds=heard.duration_s)
+    hour, hours = start.replace(minute=0, second=0, microsecond=0), {}
+    while hour < end and heard.time_basis == "air":
+        hours[hour] = (min(end, hour + _HOUR) - max(start, hour)).total_seconds()
+        hour = local(hour + _HOUR, zone)
+    return hours
+
+
+def savings_s(heard: TransmissionRecord, findings: Sequence[Judged]) -> tuple[float, float]:
+    """What its upheld findings would save, and what its unreviewed ones would add to that."""
+    upheld_s = _best_saving(heard, findings, "upheld")
+    return upheld_s, max(0.0, _best_saving(heard, findings, "unreviewed") - upheld_s)
 
 
 def saving_s(heard: TransmissionRecord, finding: FindingRecord) -> float:

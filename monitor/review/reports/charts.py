@@ -19,6 +19,7 @@ class Column:
     label: str
     tip: str
     values: dict[str, float]  # by series, drawn side by side
+    key: str  # which step or hour it is
     faint: bool = False
 
 
@@ -31,6 +32,7 @@ class Bar:
     series: str
     tip: str
     faint: bool
+    key: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,23 +45,24 @@ class Chart:
     labels: tuple[tuple[float, str], ...]  # x and its label
 
 
-def trend_chart(trend: Trend) -> Chart:
+def trend_chart(trend: Trend, height: int = 170) -> Chart:
     columns = [
         Column(
             format(datetime.fromisoformat(row.name), _LABELS[trend.step]),
             f"{row.name}: {row.upheld} upheld and {row.unreviewed} unreviewed in {row.transmissions} transmissions",
             {"upheld": row.upheld_per_100 or 0.0, "unreviewed": row.unreviewed_per_100 or 0.0},
+            row.name,
             row.few,
         )
         for row in trend.rows
     ]
-    return _chart(columns, height=170, most_labels=10)
+    return _chart(columns, height=height, most_labels=10)
 
 
 def load_chart(load: ChannelLoad, among: Sequence[ChannelLoad]) -> Chart:
     """On one scale with the other channels, so that they can be compared."""
     columns = [
-        Column(f"{hour:02}", f"{hour:02}:00: {percent:.1f}% of the hour", {"plain": percent})
+        Column(f"{hour:02}", f"{hour:02}:00: {percent:.1f}% of the hour", {"plain": percent}, f"{hour:02}")
         for hour, percent in enumerate(load.percent_by_hour)
     ]
     return _chart(columns, height=110, most_labels=24, unit="%", top=max(max(each.percent_by_hour) for each in among))
@@ -79,7 +82,7 @@ def _chart(columns: Sequence[Column], *, height: int, most_labels: int, unit: st
             if tall := value and max(1.0, value * scale):
                 x = middle + (nth - count / 2) * width
                 box = round(x, 1), round(floor - tall, 1), round(width, 1), round(tall, 1)
-                bars.append(Bar(*box, series, column.tip, column.faint))
+                bars.append(Bar(*box, series, column.tip, column.faint, column.key))
         if at % math.ceil(len(columns) / most_labels) == 0:
             labels.append((round(middle, 1), column.label))
     grid = tuple((round(floor - line * step * scale, 1), f"{line * step:g}{unit}") for line in range(lines + 1))

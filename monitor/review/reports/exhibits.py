@@ -1,6 +1,7 @@
 """A transmission as evidence: its words and their history, its speaker, its findings and its sound."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -25,7 +26,7 @@ CLIP_WORDS: dict[ClipState, str] = {
     "intact": "",
     "none": "No sound was logged for it.",
     "removed": "Its clip was removed by retention.",
-    "missing": "Its clip is missing from the archive.",
+    "missing": "Its clip is missing from the archive, and retention did not remove it.",
     "altered": "Its clip is NOT the one that was logged: the checksum differs.",
 }
 NOT_TRANSCRIBED = "not transcribed yet"
@@ -48,7 +49,7 @@ class Exhibit:
     alerts: tuple[AlertRecord, ...]
     duration_known: bool
     clip: Clip | None
-    clip_state: ClipState  # `intact` here means that the file is there; `read_clip` checks its content
+    clip_state: ClipState
     rules: InForce | None
 
     @property
@@ -97,8 +98,9 @@ class Exhibit:
 class Exhibits:
     """Reads exhibits. It keeps the profiles, which are large and shared by thousands of transmissions."""
 
-    def __init__(self, log: Log) -> None:
-        self._log = log
+    def __init__(self, log: Log, *, checks_clips: bool = False) -> None:
+        """Unless it `checks_clips`, which reads each one, a clip that is there counts as intact."""
+        self._log, self._checks_clips = log, checks_clips
         self._profiles: dict[int, InForce] = {}
 
     def get(self, number: int) -> Exhibit:
@@ -134,7 +136,7 @@ class Exhibits:
             alerts=tuple(record for record in derived if isinstance(record, AlertRecord)),
             duration_known=received is None or received.duration_known,
             clip=clip,
-            clip_state=self._clip_state(heard.id, clip),
+            clip_state=state_of_clip(log, heard.id, clip, check=self._checks_clips),
             rules=rules,
         )
 
@@ -149,21 +151,23 @@ class Exhibits:
             self._profiles[stored] = evidence.profile(self._log, stored)
         return self._profiles[stored]
 
-    def _clip_state(self, number: int, clip: Clip | None) -> ClipState:
-        if clip is None:
-            return "none"
-        if (file := clip_file(self._log.folder, clip.path)) and file.is_file():
-            return "intact"
-        return "removed" if was_removed(self._log.db, number) else "missing"
+
+def state_of_clip(log: Log, number: int, clip: Clip | None, *, check: bool = True) -> ClipState:
+    is_there = clip and not check and (file := clip_file(log.folder, clip.path)) and file.is_file()
+    return "intact" if is_there else _read(log, number, clip)[0]
 
 
 def read_clip(log: Log, exhibit: Exhibit) -> tuple[ClipState, bytes]:
     """The clip's bytes, if the file is there, and whether they are the ones that were logged."""
-    file = clip_file(log.folder, exhibit.clip.path) if exhibit.clip else None
-    if exhibit.clip is None or file is None or exhibit.clip_state != "intact":
-        return exhibit.clip_state, b""
-    try:
-        content = file.read_bytes()
-    except FileNotFoundError:
-        return "removed" if was_removed(log.db, exhibit.id) else "missing", b""
-    return "intact" if hashlib.sha256(content).hexdigest() == exhibit.clip.sha256 else "altered", content
+    return _read(log, exhibit.id, exhibit.clip)
+
+
+def _read(log: Log, number: int, clip: Clip | None) -> tuple[ClipState, bytes]:
+    if clip is None:
+        return "none", b""
+    file = clip_file(log.folder, clip.path)
+    with suppress(FileNotFoundError):
+        if file and file.is_file():
+            content = file.read_bytes()
+            return "intact" if hashlib.sha256(content).hexdigest() == clip.sha256 else "altered", content
+    return "removed" if was_removed(log.db, number) else "missing", b""

@@ -11,7 +11,9 @@ from monitor.store import evidence, queries
 from monitor.store.log import Log
 
 _DEPARTMENT_TITLE = re.compile(r"\b(?:volunteer|fire|department|dept|district|protection|v?fd|fpd)\b")
-_KIND_OF_SERVICE = frozenset(("rescue", "ems", "ambulance", "squad", "company", "service", "services", "and", "of", "the"))
+_KIND_OF_SERVICE = frozenset(
+    ("rescue", "ems", "ambulance", "squad", "company", "service", "services", "and", "of", "the")
+)
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _SUGGESTED = 8
 
@@ -51,7 +53,9 @@ def read_unit(log: Log, name: str) -> tuple[str, str | None]:
     return name, None
 
 
-def department_named(log: Log, typed: str, also: Iterable[str] = (), *, must_be_known: bool = True, is_new: bool = False) -> str:
+def department_named(
+    log: Log, typed: str, also: Iterable[str] = (), *, must_be_known: bool = True, is_new: bool = False
+) -> str:
     """The log's spelling of a department: "castleton fire dept." is Castleton. `is_new` vouches for a near miss."""
     name = checked_name(typed) or ""
     rules = evidence.profile_in_force(log)

@@ -16,6 +16,7 @@ from monitor.review import handover
 from monitor.review.reports import charts, wording
 from monitor.review.reports.exhibits import CLIP_WORDS, Exhibit, read_clip
 from monitor.review.reports.report import Report
+from monitor.review.reports.responses import TIMINGS
 from monitor.review.reports.reviews import STANDING_WORDS
 from monitor.review.reports.speakers import BASIS_WORDS
 from monitor.review.reports.tally import FEW_TRANSMISSIONS
@@ -46,6 +47,7 @@ def _environment() -> Environment:
         STANDING_WORDS=STANDING_WORDS,
         BASIS_WORDS=BASIS_WORDS,
         FEW=FEW_TRANSMISSIONS,
+        TIMINGS=TIMINGS,
     )
     return environment
 
@@ -68,12 +70,18 @@ def audio(source: str) -> Markup:
     return Markup('<audio controls preload="metadata" src="{}"></audio>').format(source)
 
 
-def no_sound(why: str) -> Markup:
-    return Markup('<span class="silent">{}</span>').format(why)
+def no_sound(why: str, *, grave: bool = False) -> Markup:
+    return Markup('<span class="{}">{}</span>').format("caution" if grave else "silent", why)
 
 
 def write_report(log: Log, by: str, report: Report, zone: tzinfo | None, file: IO[bytes]) -> None:
-    """One page with its clips inside it. That is evidence leaving the log, so it is logged."""
+    """That is evidence leaving the log, so it is logged."""
+    embedded, scope = write_page(log, "report-page.html", zone, file, report=report, behind=None), report.figures.scope
+    handover.note_export(log, by, "report", file, of=scope.subject, period=scope.period(zone), transmissions=embedded)
+
+
+def write_page(log: Log, template: str, zone: tzinfo | None, file: IO[bytes], **context: Any) -> list[int]:
+    """One page with its clips inside it. Returns whose they are."""
     embedded: list[int] = []
 
     def player(exhibit: Exhibit) -> Markup:
@@ -83,6 +91,5 @@ def write_report(log: Log, by: str, report: Report, zone: tzinfo | None, file: I
         embedded.append(exhibit.id)
         return audio(f"data:{CLIP_TYPE};base64,{base64.b64encode(content).decode()}")
 
-    file.write(render("report-page.html", zone, player, report=report).encode())
-    scope = report.figures.scope
-    handover.note_export(log, by, "report", file, of=scope.subject, period=scope.period(zone), transmissions=embedded)
+    file.write(render(template, zone, player, **context).encode())
+    return embedded

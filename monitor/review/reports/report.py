@@ -36,6 +36,7 @@ class Figures:
     by_rule: tuple[TallyRow, ...]
     by_unit: tuple[TallyRow, ...]
     trend: Trend
+    trend_by_rule: dict[str, Trend]
     airtime: Airtime
     responses: Responses
 
@@ -89,6 +90,7 @@ def build_report(log: Log, scope: Scope, zone: tzinfo | None) -> Report:
             by_rule=tally.by_rule(),
             by_unit=tally.by_unit(),
             trend=tally.trend(),
+            trend_by_rule={row.name: tally.trend(row.name) for row in tally.by_rule()},
             airtime=meter.result(),
             responses=measure_responses(log, scope),
         )

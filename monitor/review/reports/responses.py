@@ -13,6 +13,31 @@ from monitor.review.reports.scope import Scope
 from monitor.store import queries
 from monitor.store.log import Log
 
+TIMINGS = {
+    "emergency_answer": "Emergency call to its answer",
+    "page_answer": "Page to first answer",
+    "turnout": "Turnout: sent to responding",
+    "travel": "Travel: responding to on scene",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    kind: str  # of TIMINGS
+    seconds: float | None
+    transmission: int | None = None
+    incident: IncidentRecord | None = None
+    unit: str | None = None
+    answered: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Emergencies:
+    real: list[EmergencyRecord]
+    possible_emergencies: list[EmergencyRecord]
+    false_alarms: list[EmergencyRecord]
+    untimed: int
+
 
 @dataclass(frozen=True, slots=True)
 class Spread:
@@ -66,36 +91,62 @@ def dispatch_time(incident: IncidentRecord, unit: UnitTimes) -> datetime | None:
 
 
 def measure_responses(log: Log, scope: Scope) -> Responses:
-    turnout: dict[str, list[float]] = defaultdict(list)
-    travel: dict[str, list[float]] = defaultdict(list)
-    answers: list[float | None] = []
+    (timed, untimed), declared = timings(log, scope), emergencies(log, scope)
+    seconds: dict[tuple[str, str | None], list[float]] = defaultdict(list)
+    for one in timed:
+        for unit in {None, one.unit} if one.seconds is not None else ():
+            seconds[one.kind, unit].append(one.seconds or 0.0)
+    units = sorted({one.unit for one in timed if one.unit and one.incident})
+    pages = [one for one in timed if one.kind == "page_answer"]
+    return Responses(
+        emergencies=tuple(declared.real),
+        emergency_answer=spread(seconds["emergency_answer", None]),
+        emergencies_unanswered=sum(each.answered is None for each in declared.real),
+        possible_emergencies=len(declared.possible_emergencies),
+        false_alarms=len(declared.false_alarms),
+        pages=len(pages),
+        page_answer=spread(seconds["page_answer", None]),
+        pages_unanswered=sum(not one.answered for one in pages),
+        turnout=spread(seconds["turnout", None]),
+        travel=spread(seconds["travel", None]),
+        units=tuple(UnitResponse(it, spread(seconds["turnout", it]), spread(seconds["travel", it])) for it in units),
+        untimed=untimed + declared.untimed,
+    )
+
+
+def timings(log: Log, scope: Scope) -> tuple[list[Timing], int]:
+    """Each gap that a report measures, and how many incidents have no air times to measure."""
+    found = [
+        Timing("emergency_answer", each.answer_delay_s, each.id, unit=each.unit, answered=each.answered is not None)
+        for each in emergencies(log, scope).real
+    ]
     untimed = 0
     for incident in scopes.incidents(log, scope):
         if incident.time_basis == "none":
             untimed += 1
             continue
-        answers += _page_answers(incident, scope)
+        answers = _page_answers(incident, scope)
+        found += (Timing("page_answer", gap, incident.id, incident, answered=gap is not None) for gap in answers)
         for unit in scopes.units_on(incident, scope):
-            turnout[unit.unit] += _gap(dispatch_time(incident, unit), unit.times.get("responding"))
-            travel[unit.unit] += _gap(unit.times.get("responding"), unit.times.get("on_scene"))
+            sent, rolled, there = (
+                dispatch_time(incident, unit),
+                unit.times.get("responding"),
+                unit.times.get("on_scene"),
+            )
+            for kind, gaps in (("turnout", _gap(sent, rolled)), ("travel", _gap(rolled, there))):
+                found += (Timing(kind, gap, None, incident, unit.unit) for gap in gaps)
+    return found, untimed
+
+
+def emergencies(log: Log, scope: Scope) -> Emergencies:
     declared = _emergencies(log, scope)
     raised = [emergency for emergency, timed in declared if timed]
     standing = [emergency for emergency in raised if emergency.state != "false_alarm"]
-    real = [emergency for emergency in standing if emergency.level == "emergency"]
-    units = (UnitResponse(unit, spread(turnout[unit]), spread(travel[unit])) for unit in sorted(turnout))
-    return Responses(
-        emergencies=tuple(real),
-        emergency_answer=spread(each.answer_delay_s for each in real if each.answer_delay_s is not None),
-        emergencies_unanswered=sum(each.answered is None for each in real),
-        possible_emergencies=len(standing) - len(real),
-        false_alarms=len(raised) - len(standing),
-        pages=len(answers),
-        page_answer=spread(answer for answer in answers if answer is not None),
-        pages_unanswered=answers.count(None),
-        turnout=spread(time for times in turnout.values() for time in times),
-        travel=spread(time for times in travel.values() for time in times),
-        units=tuple(unit for unit in units if unit.turnout.count or unit.travel.count),
-        untimed=untimed + len(declared) - len(raised),
+    return Emergencies(
+        real=[emergency for emergency in standing if emergency.level == "emergency"],
+        possible_emergencies=[emergency for emergency in standing if emergency.level != "emergency"],
+        false_alarms=[emergency for emergency in raised if emergency.state == "false_alarm"],
+        untimed=len(declared) - len(raised),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from models.actions import Action
 from models.codec import to_dict
-from models.errors import WatchdeskError
+from models.errors import StalePageError, WatchdeskError
 from models.records import FindingRecord
 from models.times import Time
 from monitor.review.reports.typed_text import checked_text
@@ -23,7 +23,7 @@ STANDING_WORDS: dict[Standing, str] = {
     "unsure": "The software flagged it from words that it may have misheard, and nobody has checked.",
     "dismissed": "A person reviewed it and disagreed. It counts against nobody.",
 }
-_KIND = "review"
+REVIEW = "review"
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +69,7 @@ class Judged:
 
 
 def judge(log: Log, finding: FindingRecord) -> Judged:
-    return Judged(finding, tuple(map(_review, evidence.actions(log, _KIND, finding.id))))
+    return Judged(finding, tuple(map(_review, evidence.actions(log, REVIEW, finding.id))))
 
 
 def get_finding(log: Log, key: str) -> Judged:
@@ -79,17 +79,25 @@ def get_finding(log: Log, key: str) -> Judged:
     return judge(log, finding)
 
 
-def give_verdict(log: Log, by: str, key: str, verdict: Verdict, note: str, *, shown: str | None = None) -> Judged:
-    """`shown` is the charge that was on the reviewer's screen, which a correction may have changed meanwhile."""
+def give_verdict(
+    log: Log, by: str, key: str, verdict: Verdict, note: str, *, shown: str | None = None, seen: int | None = None
+) -> Judged:
+    """`shown` is the charge that was on the reviewer's screen, and `seen` how many verdicts it had had by then."""
     note = checked_text(note, "The note")
     with log.writing():
         judged = get_finding(log, key)
         if shown is not None and shown.split() != judged.charge.split():
             raise WatchdeskError(f"Finding {key} was changed by a correction just now. Look at it again.")
+        if seen is not None and judged.history[seen:]:
+            last = judged.history[-1]
+            raise StalePageError(
+                f"{last.by} {last.verdict} this finding after your page was drawn: {last.note[:200]!r}."
+                " Your verdict was not logged. Read theirs, and give yours again if it stands."
+            )
         if verdict == "reopened" and judged.review is None:
             raise WatchdeskError(f"Finding {key} has no verdict to take back.")
         detail = {"verdict": verdict, "note": note, "charge": judged.charge}
-        evidence.add_action(log, by, _KIND, judged.finding.id, detail)
+        evidence.add_action(log, by, REVIEW, judged.finding.id, detail)
         return judge(log, judged.finding)
 
 

@@ -50,8 +50,12 @@ class Scope:
     def counting(self) -> str:
         """What `traffic` takes in, for a page to say."""
         if self.unit and not self.spoken:
-            return f"This is what {self.unit} spoke or is named in. A report counts only what it is known to have spoken."
-        return "This is what they are known to have spoken. A guessed speaker counts for nobody." * (self != self.anyone)
+            return (
+                f"This is what {self.unit} spoke or is named in. A report counts only what it is known to have spoken."
+            )
+        return "This is what they are known to have spoken. A guessed speaker counts for nobody." * (
+            self != self.anyone
+        )
 
     @property
     def anyone(self) -> "Scope":

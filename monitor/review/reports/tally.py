@@ -1,5 +1,6 @@
 """Findings counted by rule, by unit and over time. The four standings are never added together."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ Step = Literal["hour", "day", "week", "month", "year"]
 SEVERITIES: tuple[Severity, ...] = ("misuse", "violation", "coaching")
 FEW_TRANSMISSIONS = 20
 # The longest span, in days, that each step is used for.
-_STEPS: dict[Step, float] = {"hour": 1.5, "day": 62, "week": 400, "month": 2000}
+STEPS: dict[Step, float] = {"hour": 1.5, "day": 62, "week": 400, "month": 2000, "year": math.inf}
+_ENOUGH_VERDICTS = 5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -32,6 +34,15 @@ class TallyRow:
     unreviewed_per_100: float | None
     severity: Severity | None = None
     section: str = ""
+
+    @property
+    def dismissed_percent(self) -> float | None:
+        """Of those that a person reviewed."""
+        return 100 * self.dismissed / (self.dismissed + self.upheld) if self.dismissed + self.upheld else None
+
+    @property
+    def is_mostly_dismissed(self) -> bool:
+        return self.dismissed > self.upheld and self.dismissed + self.upheld >= _ENOUGH_VERDICTS
 
     @property
     def few(self) -> bool:
@@ -52,12 +63,13 @@ class Tally:
         self._by_rule: dict[str, Counter[Standing]] = defaultdict(Counter)
         self._by_unit: dict[str, Counter[Standing]] = defaultdict(Counter)
         self._by_hour: dict[datetime, Counter[Standing]] = defaultdict(Counter)
+        self._by_rule_and_hour: dict[tuple[str, datetime], Counter[Standing]] = defaultdict(Counter)
         self._latest: dict[str, FindingRecord] = {}
 
     def add_readable(self, heard: TransmissionRecord) -> None:
         self._spoke[speaker_name(heard)] += 1
         if heard.time_basis == "air":
-            self._in_hour[self._hour(heard.time)] += 1
+            self._in_hour[_hour(heard.time, self._zone)] += 1
 
     def add_finding(self, judged: Judged, heard: TransmissionRecord | None) -> None:
         finding, standing = judged.finding, judged.standing
@@ -66,7 +78,9 @@ class Tally:
         if standing != "dismissed":
             self._by_unit[answerable(finding, heard)][standing] += 1
         if heard and heard.time_basis == "air":
-            self._by_hour[self._hour(finding.time)][standing] += 1
+            hour = _hour(finding.time, self._zone)
+            self._by_hour[hour][standing] += 1
+            self._by_rule_and_hour[finding.rule, hour][standing] += 1
 
     def total(self) -> TallyRow:
         return _row("All findings", self._spoke.total(), self._by_rule.values())
@@ -89,24 +103,34 @@ class Tally:
         names = sorted({*self._spoke, *self._by_unit}, key=lambda name: (name == UNIDENTIFIED, in_unit_order(name)))
         return tuple(_row(name, self._spoke[name], [self._by_unit[name]]) for name in names)
 
-    def trend(self) -> Trend:
+    def trend(self, rule: str | None = None) -> Trend:
+        """Of one rule or of all, over the same steps."""
         hours = sorted({*self._in_hour, *self._by_hour})
         if not hours:
             return Trend("day", ())
         days = (hours[-1] - hours[0]) / timedelta(days=1)
-        step: Step = next((step for step, longest in _STEPS.items() if days <= longest), "year")
+        step = next(step for step, longest in STEPS.items() if days <= longest)
         grouped: dict[datetime, list[datetime]] = defaultdict(list)
         for hour in hours:
             grouped[_start_of(hour, step)].append(hour)
         rows, start, last = [], min(grouped), max(grouped)
         while start <= last:
             readable = sum(self._in_hour[hour] for hour in grouped[start])
-            rows.append(_row(f"{start:%Y-%m-%d %H:%M}", readable, [self._by_hour[hour] for hour in grouped[start]]))
+            counts = (
+                self._by_rule_and_hour.get((rule, it)) if rule else self._by_hour.get(it) for it in grouped[start]
+            )
+            rows.append(_row(f"{start:%Y-%m-%d %H:%M}", readable, filter(None, counts)))
             start = _after(start, step)
         return Trend(step, tuple(rows))
 
-    def _hour(self, time: datetime) -> datetime:
-        return local(time, self._zone).replace(minute=0, second=0, microsecond=0, tzinfo=None, fold=0)
+
+def step_name(time: datetime, step: str, zone: tzinfo | None) -> str:
+    """The name of the trend's row that holds a time."""
+    return f"{_start_of(_hour(time, zone), step):%Y-%m-%d %H:%M}"
+
+
+def _hour(time: datetime, zone: tzinfo | None) -> datetime:
+    return local(time, zone).replace(minute=0, second=0, microsecond=0, tzinfo=None, fold=0)
 
 
 def answerable(finding: FindingRecord, heard: TransmissionRecord | None) -> str:
@@ -134,7 +158,7 @@ def _row(
     )
 
 
-def _start_of(hour: datetime, step: Step) -> datetime:
+def _start_of(hour: datetime, step: str) -> datetime:
     midnight = hour.replace(hour=0)
     return {
         "hour": hour,

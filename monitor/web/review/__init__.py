@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from monitor.web.review import audits, exports, reports, reviews
+from monitor.web.review import audits, exports, lessons, release, reports, reviews
 
 router = APIRouter()
-for _pages in (reports, reviews, audits, exports):
+for _pages in (reports, reviews, lessons, audits, exports, release):
     router.include_router(_pages.router)

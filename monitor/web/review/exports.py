@@ -5,10 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.responses import Response
 
+from models.errors import WatchdeskError
+from models.records import TransmissionRecord
+from monitor.desk.labels import counted
 from monitor.review.audits.package import package_traffic
 from monitor.review.exports.dataset import export_dataset
 from monitor.review.exports.formats import MEDIA_TYPES, format_named
 from monitor.review.exports.tables import TABLES, export_table
+from monitor.store import queries
 from monitor.web.access import Anyone, Here
 from monitor.web.people import Person
 from monitor.web.review.shared import Filled, download, page, shown_zone
@@ -23,9 +27,18 @@ _ABOUT = {name: table.about for name, table in TABLES.items()} | _ARCHIVES
 
 
 @router.get("/exports")
-def choose(request: Request, person: Anyone, typed: Filled) -> Response:
+def choose(request: Request, station: Here, person: Anyone, typed: Filled) -> Response:
     offered = {name: about for name, about in _ABOUT.items() if _may_take(person, name)}
-    return page(request, "exports.html", typed=typed, offered=offered, archives=_ARCHIVES, formats=list(MEDIA_TYPES))
+    understood, problem = "", ""
+    try:
+        scope = typed.scope(station)
+        if typed.query():
+            count = counted(queries.count(station.log, TransmissionRecord, scope.traffic), "transmission")
+            understood = f"{count} for {scope.subject}, {scope.period(shown_zone(station))}. {scope.counting}"
+    except WatchdeskError as error:
+        problem = str(error)
+    choices = {"offered": offered, "archives": _ARCHIVES, "formats": list(MEDIA_TYPES)}
+    return page(request, "exports.html", problem=problem, typed=typed, understood=understood, **choices)
 
 
 @router.get("/exports/{what}")
@@ -38,12 +51,16 @@ def take(
         who = "supervisor" if what == "evidence" else "training officer or supervisor"
         raise HTTPException(403, f"This is for a {who}. Sign in with such an account.")
     log, scope, zone = station.log, typed.scope(station), shown_zone(station)
+    told = f"Exported {scope.subject}, {scope.period(zone)}."
     if what in _ARCHIVES:
         write = export_dataset if what == "dataset" else package_traffic
-        return download(f"{what}.zip", "application/zip", lambda file: write(log, person.name, scope, zone, file))
+        return download(f"{what}.zip", "application/zip", lambda file: write(log, person.name, scope, zone, file), told)
     kind = format_named(kind)
     return download(
-        f"{what}.{kind}", MEDIA_TYPES[kind], lambda file: export_table(log, person.name, what, kind, scope, zone, file)
+        f"{what}.{kind}",
+        MEDIA_TYPES[kind],
+        lambda file: export_table(log, person.name, what, kind, scope, zone, file),
+        told,
     )
 
 

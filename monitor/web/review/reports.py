@@ -1,17 +1,27 @@
 """The etiquette report, on screen and as a page to keep."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
+from typing import Annotated
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Depends, HTTPException, Request
 from starlette.responses import Response
 
 from models.errors import WatchdeskError
+from models.profile_files import load_profile, profile_file
 from models.records import TransmissionRecord
+from monitor.config.rule_switch import switch_off
+from monitor.desk.rules import FINDINGS, applies
+from monitor.desk.rules.catalogue import Rule
 from monitor.review.reports import rendering
+from monitor.review.reports.exhibits import Exhibits
 from monitor.review.reports.report import build_report
-from monitor.store import queries
-from monitor.web.access import Here, Reviewer
+from monitor.review.reports.tracing import Figure, sources_of
+from monitor.store import evidence, queries
+from monitor.web.access import Auditor, Here, Reviewer
+from monitor.web.api.selection import Offset
+from monitor.web.paging import PAGE, paging
+from monitor.web.review.forms import Posted
 from monitor.web.review.shared import Filled, download, page, player, shown_zone
 from monitor.web.station import Station
 
@@ -26,12 +36,49 @@ def show_report(request: Request, station: Here, person: Reviewer, typed: Filled
         report = build_report(station.log, typed.scope(station), shown_zone(station))
     except WatchdeskError as error:
         return page(request, "report.html", problem=str(error), typed=typed, report=None)
-    return page(
-        request,
-        "report.html",
-        typed=typed,
-        report=rendering.render("report.html", shown_zone(station), player, report=report),
-    )
+
+    def behind(**figure: str) -> str:
+        return f"/reports/behind?{typed.query(**figure)}"
+
+    shown = rendering.render("report.html", shown_zone(station), player, report=report, behind=behind)
+    return page(request, "report.html", typed=typed, report=shown)
+
+
+@router.get("/reports/behind")
+def show_sources(
+    request: Request,
+    station: Here,
+    person: Reviewer,
+    typed: Filled,
+    figure: Annotated[Figure, Depends()],
+    offset: Offset = 0,
+) -> Response:
+    zone, exhibits = shown_zone(station), Exhibits(station.log, checks_clips=True)
+    with station.log.reading():
+        scope = typed.scope(station)
+        sources = list(sources_of(station.log, scope, figure, zone))
+        rows = [(one, one.transmission and exhibits.find(one.transmission)) for one in sources[offset:][:PAGE]]
+    links = paging(asdict(typed) | asdict(figure), offset, len(sources) - offset)
+    shown = {"figure": figure, "total": len(sources), "understood": f"{scope.subject}, {scope.period(zone)}"}
+    return page(request, "behind.html", typed=typed, rows=rows, paging=links, problem="", **shown)
+
+
+@router.get("/reports/rules/{rule}")
+def show_rule(request: Request, station: Here, person: Reviewer, rule: str) -> Response:
+    chosen = station.setup.config.profile or "plain"
+    in_force, in_the_file = (applies(profile, _rule(rule).id) for profile in (station.profile, load_profile(chosen)))
+    state = {"in_force": in_force, "in_the_file": in_the_file, "file": profile_file(chosen)}
+    return page(request, "rule.html", rule=_rule(rule), profile=chosen, problem="", **state)
+
+
+@router.post("/reports/rules/{rule}")
+def switch_rule_off(station: Here, person: Auditor, form: Posted, rule: str) -> Response:
+    def switch() -> str:
+        file = switch_off(station.setup.config.profile, _rule(rule).id)
+        evidence.add_action(station.log, person.name, "switch_off", rule, {"file": str(file)})
+        return f"/reports/rules/{rule}"
+
+    return form.once(switch)
 
 
 @router.get("/reports/page")
@@ -49,3 +96,9 @@ def _last_month(station: Station) -> str:
     """Thirty days before the latest traffic, so that the first view is neither empty nor years long."""
     latest = next(queries.find(station.log, TransmissionRecord, newest_first=True, limit=1), None)
     return f"{latest.time.astimezone(shown_zone(station)) - timedelta(days=30):%Y-%m-%d}" if latest else ""
+
+
+def _rule(name: str) -> Rule:
+    if name not in FINDINGS:
+        raise HTTPException(404, "There is no such rule. `watchdesk rules` lists them.")
+    return FINDINGS[name]

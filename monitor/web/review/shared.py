@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from datetime import tzinfo
 from typing import IO, Annotated, Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from dateutil.tz import tzlocal
 from fastapi import Depends, Request
@@ -13,6 +13,9 @@ from markupsafe import Markup
 from starlette.responses import HTMLResponse, StreamingResponse
 
 from models.errors import WatchdeskError
+from monitor.desk.rules import FINDINGS
+from monitor.review.audits.package import Package
+from monitor.review.lessons import lesson_titles
 from monitor.review.reports import rendering
 from monitor.review.reports.exhibits import CLIP_WORDS, Exhibit
 from monitor.review.reports.scope import Scope, read_scope
@@ -32,10 +35,12 @@ class Typed:
     unit: str = ""
     incident: str = ""
     channel: str = ""
+    spoke: str = ""
 
     def scope(self, station: Station) -> Scope:
         given: dict[str, Any] = {name: value.strip() or None for name, value in asdict(self).items()}
         given["incident"] = whole_number(self.incident, "incident") if given["incident"] else None
+        given["spoken"] = bool(given.pop("spoke"))
         return read_scope(station.log, station.zone, **given)
 
     def query(self, **more: object) -> str:
@@ -63,7 +68,7 @@ def player(exhibit: Exhibit) -> Markup:
     sound = (
         button.format(exhibit.id)
         if exhibit.clip_state == "intact"
-        else rendering.no_sound(CLIP_WORDS[exhibit.clip_state])
+        else rendering.no_sound(CLIP_WORDS[exhibit.clip_state], grave=exhibit.clip_state in ("altered", "missing"))
     )
     return sound + Markup(' <a class="on-screen" href="/transmissions/{}" data-drawer>Open</a>').format(exhibit.id)
 
@@ -75,6 +80,10 @@ def page(request: Request, template: str, /, *, problem: str = "", **context: ob
         "sheet_css": rendering.render("sheet.css", zone, player),
         "evidence": rendering.macros("exhibit.html", zone, player),
         "parts": rendering.macros("case.html", zone, player),
+        "teaching": rendering.macros("lesson.html", zone, player),
+        "player": player,
+        "lessons": lesson_titles(station.log),
+        "FINDINGS": FINDINGS,
         "units": queries.units(station.log)[:500],
         "channels": queries.channels(station.log),
         "departments": station.profile.departments,
@@ -85,12 +94,12 @@ def page(request: Request, template: str, /, *, problem: str = "", **context: ob
 
 
 def download(
-    name: str, media_type: str, write: Callable[[IO[bytes]], object], *, inline: bool = False
+    name: str, media_type: str, write: Callable[[IO[bytes]], object], told: str = "", *, inline: bool = False
 ) -> StreamingResponse:
     """The file is finished, and so logged, before any of it is sent."""
     file = tempfile.TemporaryFile()  # noqa: SIM115 - closed once it has been sent
     try:
-        write(file)
+        made = write(file)
         size = file.seek(0, 2)
         file.seek(0)
     except BaseException:
@@ -104,4 +113,10 @@ def download(
 
     disposition = f'{"inline" if inline else "attachment"}; filename="{name}"'
     headers = {"Content-Disposition": disposition, "Content-Length": str(size)}
+    if told:
+        headers["Watchdesk-Note"] = quote(told, errors="replace")
+    if isinstance(made, Package) and made.problems:
+        headers["Watchdesk-Warning"] = quote(
+            f"The log is not as it was written, and the package says so. {made.problems[0]}"
+        )
     return StreamingResponse(blocks(), media_type=media_type, headers=headers)

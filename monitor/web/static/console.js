@@ -32,6 +32,8 @@ function onClick(event) {
   else if ("hush" in control.dataset) hush(control.closest(".alarm"));
   else if ("unfold" in control.dataset) control.closest(".alarm").toggleAttribute("data-is-unfolded");
   else if (control.id === "test-sound") testSound();
+  // By the second half of a double click, another button may stand under the pointer.
+  else if (event.detail > 1 && control.matches("form[method=post] button")) event.preventDefault();
   else if (control.matches("a")) followLink(event, control);
 }
 

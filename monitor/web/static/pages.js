@@ -1,5 +1,6 @@
 // Follows links and forms in place. A page load would cut off the alarm, and a tablet would block sound again.
 
+import { keepDrafts, restoreDrafts } from "./drafts.js";
 import { reasonOf, toast } from "./toast.js";
 
 const drawer = document.getElementById("drawer");
@@ -14,7 +15,7 @@ export function onPage(listener) {
   changed = listener;
 }
 
-export async function visit(url, { request = {}, inDrawer = false, remember = true, fromForm = false } = {}) {
+export async function visit(url, { request = {}, inDrawer = false, remember = true, form = null } = {}) {
   const turn = ++latest;
   document.body.toggleAttribute("data-is-loading", true);
   try {
@@ -26,12 +27,16 @@ export async function visit(url, { request = {}, inDrawer = false, remember = tr
     if (turn !== latest) return;
     if (!page?.getElementById("takeover")) return location.assign(response.url);
     const refusal = page.querySelector("[data-refusal]");
-    if (refusal && (fromForm || inDrawer)) return toast(refusal.textContent, { failed: true });
+    // What someone else changed is shown, beside what was typed here.
+    if (refusal && response.status === 409) refresh();
+    if (refusal && (form || inDrawer)) return toast(refusal.textContent, { failed: true });
     if (inDrawer) return openDrawer(page.getElementById("page"));
     const address = response.url + new URL(url, location.href).hash;
     const repeatable = request.method !== "POST" || response.redirected;
     if (remember && repeatable && address !== location.href) history.pushState(null, "", address);
-    show(page, !remember && shownAt === location.pathname + location.search);
+    const sent = request.method === "POST" ? form : null;
+    show(page, (!remember || sent) && shownAt === location.pathname + location.search, sent);
+    if (sent?.dataset.done) toast(sent.dataset.done);
   } catch {
     toast("The server did not answer, so this page is unchanged.", { failed: true });
   } finally {
@@ -54,32 +59,44 @@ export function closeDrawer() {
 
 export function followLink(event, link) {
   const modified = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
-  const leaves = link.target || link.hasAttribute("download") || link.hasAttribute("data-leaves");
-  if (modified || leaves || link.origin !== location.origin || link.getAttribute("href").startsWith("#")) return;
+  const leaves = link.getAttribute("target") || link.hasAttribute("download") || link.hasAttribute("data-leaves");
+  const address = new URL(link.getAttribute("href"), location.href); // a link in a chart has no origin of its own
+  if (modified || leaves || address.origin !== location.origin || link.getAttribute("href").startsWith("#")) return;
   event.preventDefault();
-  visit(link.href, { inDrawer: link.hasAttribute("data-drawer") });
+  visit(address.href, { inDrawer: link.hasAttribute("data-drawer") });
 }
 
-export function submitInPlace(form, submitter) {
+export async function submitInPlace(form, submitter) {
+  if (form.hasAttribute("data-is-busy")) return;
   const setting = (name) => submitter?.getAttribute(`form${name}`) ?? form.getAttribute(name);
   const url = new URL(setting("action") ?? location.href, location.href);
   const fields = new FormData(form, submitter);
   const body = setting("enctype") === "multipart/form-data" ? fields : new URLSearchParams(fields);
-  if (setting("method")?.toLowerCase() === "post") return visit(url, { request: { method: "POST", body }, fromForm: true });
-  url.search = body;
-  return visit(url, { fromForm: true });
+  const request = setting("method")?.toLowerCase() === "post" ? { method: "POST", body } : {};
+  if (!request.method) url.search = body;
+  form.toggleAttribute("data-is-busy", Boolean(request.method));
+  await visit(url, { request, form });
+  form.removeAttribute("data-is-busy");
 }
 
-function show(page, keepPlace) {
+function show(page, keepPlace, sent) {
   closeDrawer();
   const [old, main] = [document.getElementById("page"), page.getElementById("page")];
-  const top = old.scrollTop;
+  const [top, sentAt] = [old.scrollTop, sent?.getBoundingClientRect().top];
+  const unfolded = [...old.querySelectorAll("details[id][open]")];
+  keepDrafts(old, shownAt.split("?")[0], sent);
   old.replaceWith(main);
+  restoreDrafts(main, location.pathname);
   document.querySelector(".bar nav").replaceWith(page.querySelector(".bar nav"));
   shownAt = location.pathname + location.search;
   (main.querySelector("[autofocus]") ?? main).focus();
-  if (keepPlace) main.scrollTop = top;
-  else if (location.hash) document.getElementById(location.hash.slice(1))?.scrollIntoView();
+  if (keepPlace) {
+    for (const { id } of unfolded) document.getElementById(id)?.toggleAttribute("open", true);
+    main.scrollTop = top;
+    // The form that was sent stays where it was on the screen, whatever has grown or gone above it.
+    const again = sent?.dataset.draft && main.querySelector(`form[data-draft="${CSS.escape(sent.dataset.draft)}"]`);
+    if (again?.offsetParent) main.scrollTop += again.getBoundingClientRect().top - sentAt;
+  } else if (location.hash) document.getElementById(location.hash.slice(1))?.scrollIntoView();
   changed(page.title);
 }
 
@@ -97,6 +114,8 @@ async function save(response) {
   link.href = URL.createObjectURL(await response.blob());
   link.download = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)?.[1] ?? "";
   link.click();
+  const [warning, note] = ["Warning", "Note"].map((name) => response.headers.get(`Watchdesk-${name}`));
+  if (warning || note) toast(decodeURIComponent(warning ?? note), { failed: Boolean(warning) });
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 

@@ -50,7 +50,7 @@ function setPlaying(id) {
 
 function start(id) {
   setPlaying(id);
-  audio.src = `/api/transmissions/${id}/clip`;
+  audio.src = id.startsWith("/") ? id : `/api/transmissions/${id}/clip`;
   audio.play().catch((error) => {
     if (error.name !== "NotAllowedError") return;
     stopClip();

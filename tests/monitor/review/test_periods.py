@@ -165,7 +165,12 @@ def test_the_hour_that_daylight_saving_repeats_is_searched_twice_over():
 PIECES = ["9", "12", "0", "31", "99999999999", "2026", "/", "-", ":", " ", "pm", "march", "last ", "tuesday", "night"]
 
 
-@given(st.one_of(st.text(), st.lists(st.sampled_from([*PIECES, " days ago", " hours ago", " EST", "th", " weeks ago"])).map("".join)))
+@given(
+    st.one_of(
+        st.text(),
+        st.lists(st.sampled_from([*PIECES, " days ago", " hours ago", " EST", "th", " weeks ago"])).map("".join),
+    )
+)
 def test_any_text_gives_a_time_or_a_message(text):
     try:
         assert parse_time(text, DENVER, today=FRIDAY).tzinfo

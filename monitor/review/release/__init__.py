@@ -1,0 +1,1 @@
+"""A copy of traffic for the public, with personal and medical details withheld."""
