@@ -10,8 +10,8 @@ from models.audio import RATE, Samples
 from models.traffic import Span
 
 _LONGEST_S = 30
-_MARGIN_S = 0.2
-_UNHEARD = -6.0  # mean log probability of a token: the sound does not hold these words
+_MARGIN_S = 0.3
+_UNHEARD = -3.0  # mean log probability of a token, below which attention no longer follows the words
 
 
 @dataclass(frozen=True, slots=True)

@@ -65,12 +65,12 @@ def export(
             channel=channel,
             spoken=spoke,
         )
-        evidence.tell_period(scope, clock)
         if what == "evidence":
             from monitor.review.audits.package import package_traffic
 
             with saving(log, output) as file:
                 package = package_traffic(log, name, scope, clock, file)
+            evidence.tell_period(scope, clock)
             evidence.tell_of_package(package, output)
             return
         with saving(log, output) as file:
@@ -90,6 +90,7 @@ def export(
                     tell(f"Suggested and NOT withheld: transmission {numbers}. `watchdesk audit withhold` shows each.")
             else:
                 held = counted(export_table(log, name, what, kind, scope, clock, file), "row")
+    evidence.tell_period(scope, clock)
     if evidence.to_a_file(output):
         tell(f"Wrote {output}: {held}.")
 

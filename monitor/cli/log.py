@@ -55,8 +55,6 @@ def log(
 
     setup = load_setup(config, data=data, profile=profile, zone=zone)
     first, end = parse_period(since, until, setup.zone)
-    if not json:
-        tell_period(Scope(since=first, until=end), setup.zone)
     display, shown = Display(as_json=json, zone=setup.zone), 0
     with Log(setup.data, create=False) as stored, stored.reading():
         unit, channel = _spelt(unit_named, stored, unit), _spelt(channel_named, stored, channel)
@@ -74,6 +72,8 @@ def log(
                 shown += 1
                 if json or record.type not in ("incident", "emergency"):
                     display.record(record)
+    if not json:
+        tell_period(Scope(since=first, until=end), setup.zone)
     if not shown and not json:
         tell("Nothing in the log matches.")
 

@@ -55,8 +55,6 @@ def report(
         scope = read_scope(
             log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
         )
-        if not json:
-            evidence.tell_period(scope, clock)
         output = output if json else output or Path("report.html")
         with saving(log, output) as file:
             made = build_report(log, scope, clock)
@@ -65,6 +63,7 @@ def report(
             else:
                 write_report(log, evidence.person(by), made, clock, file)
     if evidence.to_a_file(output):
+        evidence.tell_period(scope, clock)
         found = made.figures.findings
         tell(
             f"Wrote {output}: {counted(made.figures.traffic.transmissions, 'transmission')}. Findings: {found.upheld}"

@@ -68,8 +68,6 @@ def list_findings(
         scope = read_scope(
             log, clock, since=since, until=until, unit=unit, department=department, incident=incident, channel=channel
         )
-        if not json:
-            evidence.tell_period(scope, clock)
         exhibits = Exhibits(log)
         for number, findings in review_queue(log, scope, standing, rule):
             exhibit, shown = exhibits.get(number), shown + 1
@@ -79,6 +77,8 @@ def list_findings(
             for judged in findings:
                 about = {"unit_basis": exhibit.basis_for(judged.finding.unit), "time_basis": exhibit.heard.time_basis}
                 show_json(judged.as_record() | about | {"text": exhibit.heard.text})
+    if not json:
+        evidence.tell_period(scope, clock)
     if not shown and not json:
         tell("No finding matches.")
 

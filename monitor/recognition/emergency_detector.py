@@ -13,6 +13,7 @@ from asr.emergency import GATE_IS_SURE, Evidence
 from asr.gate import Gate
 from asr.low_snr import other_looks
 from asr.prompts import emergency_prompt, routine_prompt, spoken_phrases
+from asr.whisper.vocabulary import letters_of
 from models.names import EMERGENCY_KINDS, AlertKind
 from models.profile import Profile
 from models.reading import Reading
@@ -33,7 +34,7 @@ class EmergencyDetector:
         self._parse = parse
         self._scanned: WeakKeyDictionary[ClipDecoder, dict[str, float]] = WeakKeyDictionary()
 
-    def alone(self, listening: ClipDecoder) -> list[Evidence]:
+    def alone(self, listening: ClipDecoder, *, is_whole: bool = True) -> list[Evidence]:
         """With no transcript to go by, and in as few steps as will do."""
         prompted = listening.view(self._prompt)
         best = prompted.best()
@@ -45,6 +46,8 @@ class EmergencyDetector:
             best = view.best()
             others.append((view, best))
             evidence = self.with_the_gate(emergency.weigh(prompted, sightings, others, self.phrases), listening)
+            if not is_whole:  # after other words, a sound-alike is told only by the rest of its sentence
+                evidence = [one if _leads(one) else replace(one, gate=0.0) for one in evidence]
             spots = self.spots(evidence)
             # The second view is worth its time only if it could change the level.
             out_of_reach = spots and all(replace(one, unprompted=0).level != "emergency" for one in evidence)
@@ -119,6 +122,10 @@ class EmergencyDetector:
                     trailing = all(_is_trailing(alert.span, reading.text) for alert in said)
                     spots[one.kind] = Spot(one.kind, level, one.phrase, round(one.score, 2), refers_back, trailing)
         return tuple(spots.values())
+
+
+def _leads(one: Evidence) -> bool:
+    return letters_of(one.hypothesis.text).startswith(letters_of(one.phrase))
 
 
 def _is_trailing(span: Span, text: str) -> bool:

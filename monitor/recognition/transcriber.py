@@ -102,7 +102,8 @@ class Transcriber:
         if examined.sound != "speech" or not self._detector.phrases:
             return ()
         with self._whisper.turns.take(urgent=True):
-            return self._detector.spots(self._detector.alone(ClipDecoder(self._whisper, examined.speech)))
+            listening = ClipDecoder(self._whisper, examined.speech)
+            return self._detector.spots(self._detector.alone(listening, is_whole=False))
 
     def screen(self, samples: Samples) -> bool | None:
         """Whether the gate hears anything that is worth a `spot`. None without its model."""

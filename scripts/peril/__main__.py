@@ -83,7 +83,7 @@ def trained(examples: list[Example], seed: int) -> Head:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.peril", description=__doc__)
-    parser.add_argument("--count", type=int, default=48_000, help="made-up transmissions, a fifth of them in peril")
+    parser.add_argument("--count", type=int, default=56_000, help="made-up transmissions, a fifth of them in peril")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     text_encoder.fetch()

@@ -39,9 +39,9 @@ _CAVEATS: dict[Caveat, str] = {
 Scene = Literal["routine", "tactical", "crews_inside", "rescue", "with_the_crew_in_trouble"]
 # The learned model's log odds from which its peril chimes, and from which it sounds.
 _LOG_ODDS: dict[Scene, tuple[float, float]] = {
-    "routine": (1.2, 4.5),
-    "tactical": (0.8, 3.5),
-    "crews_inside": (0.0, 3.0),
+    "routine": (1.0, 4.0),
+    "tactical": (0.6, 3.0),
+    "crews_inside": (0.0, 2.5),
     "rescue": (3.0, math.inf),
     "with_the_crew_in_trouble": (math.inf, math.inf),
 }

@@ -73,7 +73,7 @@ def test_two_supervisors_on_one_case(office, oaths, as_person):
     open_a_case(lee)
     pat = as_person("Pat", "/audits/1")
     for page, outcome in ((lee, "misuse"), (pat, "unfounded")):
-        page.get_by_label("What was found").fill(f"It is {outcome}.")
+        page.get_by_label("What was found. The").fill(f"It is {outcome}.")
         page.get_by_label("Outcome").select_option(outcome)
     lee.get_by_label("Add a note").fill("Phoned the chief.")
     lee.get_by_role("button", name="Add the note").click()
@@ -84,7 +84,7 @@ def test_two_supervisors_on_one_case(office, oaths, as_person):
     pat.get_by_role("button", name="Record the outcome").click()
     expect(pat.locator("#toast")).to_contain_text("Lee decided: Upheld as misuse. It is misuse.")
     expect(pat.get_by_role("heading", name="Change the outcome")).to_be_visible()
-    expect(pat.get_by_label("What was found")).to_have_value("It is unfounded.")
+    expect(pat.get_by_label("What was found. The")).to_have_value("It is unfounded.")
     lee.get_by_role("button", name="Close the case").dblclick(delay=150)
     expect(lee.get_by_role("button", name="Reopen")).to_be_visible()
     lee.locator("#letter-complainant summary").click()
