@@ -8,8 +8,9 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from unittest import mock
 
@@ -17,6 +18,8 @@ from monitor.cli.app import main
 
 ROOT = Path(__file__).resolve().parent.parent
 PATIENCE_S = 180
+_FIRST_PORT = 12_000 + os.getpid() % 64 * 300  # each of pytest's processes has its own
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 300))
 
 
 def until(condition, what="the condition"):
@@ -28,9 +31,11 @@ def until(condition, what="the condition"):
 
 
 def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below the range that the system hands out, so that another test's connection cannot take it meanwhile."""
+    while True:
+        with socket.socket(type=kind) as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", next(_PORTS)))
+            return probe.getsockname()[1]
 
 
 def answers(address, family=socket.AF_INET):

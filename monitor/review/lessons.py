@@ -11,6 +11,7 @@ from monitor.review import handover
 from monitor.review.reports import rendering
 from monitor.review.reports.exhibits import Exhibit, Exhibits
 from monitor.review.reports.reviews import Judged
+from monitor.review.reports.tally import SEVERITIES
 from monitor.review.reports.typed_text import checked_name
 from monitor.store import evidence
 from monitor.store.log import Log
@@ -57,7 +58,7 @@ def lesson_titles(log: Log) -> list[str]:
 
 
 def put_in_lesson(log: Log, by: str, title: str, number: int, use: Use, rule: str = "", note: str = "") -> str:
-    """Add, change or remove a clip, and return the lesson's title. With no rule, a clip teaches its finding's."""
+    """Add, change or remove a clip, and return the title. With no rule, a clip teaches its gravest finding's."""
     if not (title := checked_name(title) or ""):
         raise WatchdeskError("The lesson has no title. Give it one.")
     if rule and rule not in FINDINGS:
@@ -68,7 +69,9 @@ def put_in_lesson(log: Log, by: str, title: str, number: int, use: Use, rule: st
         if use != "removed" and number not in chosen and len(chosen) >= MOST_CLIPS:
             raise WatchdeskError(f"A lesson holds at most {MOST_CLIPS} clips. Start another.")
         if not rule and use == "avoid":
-            rule = next((each.finding.rule for each in exhibit.findings if each.standing != "dismissed"), "")
+            standing = [each for each in exhibit.findings if each.standing != "dismissed"]
+            standing.sort(key=lambda each: (each.standing != "upheld", SEVERITIES.index(each.finding.severity)))
+            rule = standing[0].finding.rule if standing else ""
         detail = {"transmission": number, "use": use, "rule": rule, "note": checked_name(note) or ""}
         evidence.add_action(log, by, _KIND, title, detail)
     return title

@@ -159,6 +159,6 @@ def test_a_lesson_sets_good_beside_bad_in_one_file(radio):
     watchdesk(radio.log, *lesson)
     page = Path("lesson.html").read_text()
     assert page.count("data:audio/flac") == 2 and page.count("<h2>") == 1 and "Keep it &lt;clean&gt;" in page
-    assert page.index("Art.") < page.index("To avoid") < page.index("pump") < page.index("To follow")
+    assert page.index("<h2>Profanity") < page.index("To avoid") < page.index("pump") < page.index("To follow")
     watchdesk(radio.log, "review", "dismiss", "4:profanity", "--note", "Misheard.")
     assert "was dismissed" in watchdesk(radio.log, *lesson).err and "pump" not in Path("lesson.html").read_text()

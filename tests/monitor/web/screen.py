@@ -32,6 +32,7 @@ window.Audio = class extends Audio {
   }
 };
 window.loudness = () => {
+  if (!window.meter) return 0;
   const samples = new Float32Array(meter.fftSize);
   meter.getFloatTimeDomainData(samples);
   return samples.reduce((most, sample) => Math.max(most, sample), 0);
