@@ -1,9 +1,7 @@
 """What every test may use."""
 
-import gc
 import os
 import shutil
-import uuid
 
 import pytest
 from hypothesis import settings
@@ -11,7 +9,6 @@ from hypothesis import settings
 from asr.model_store import GATE_MODEL, ensure_model
 from parsers.learned import text_encoder
 
-gc.set_threshold(50_000, 20, 20)  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -32,7 +29,7 @@ def program():
 @pytest.fixture(autouse=True)
 def _own_folders(tmp_path_factory, monkeypatch):
     """Keep tests away from the user's log and config. The model cache is shared on purpose."""
-    home = tmp_path_factory.mktemp(f"home-{uuid.uuid4().hex}", numbered=False)  # numbering lists all the others
+    home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     for name in [name for name in os.environ if name.startswith("WATCHDESK_")]:
