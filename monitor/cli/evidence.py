@@ -80,5 +80,5 @@ def tell_of_package(package: "Package", output: Path | None) -> None:
     held = f"{counted(package.transmissions, 'transmission')} and {counted(package.clips, 'clip')}"
     tell(f"Wrote {output if to_a_file(output) else 'a package'}: {held}. Its SHA-256 is {package.sha256}.")
     if package.problems:
-        complain(f"The log is not as it was written, and the package says so. {package.problems[0]}")
+        complain(package.warning)
         raise Exit(1)

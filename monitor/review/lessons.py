@@ -10,7 +10,7 @@ from monitor.desk.rules.catalogue import Rule
 from monitor.review import handover
 from monitor.review.reports import rendering
 from monitor.review.reports.exhibits import Exhibit, Exhibits
-from monitor.review.reports.reviews import Judged
+from monitor.review.reports.reviews import AWAITING, Judged
 from monitor.review.reports.tally import SEVERITIES
 from monitor.review.reports.typed_text import checked_name
 from monitor.store import evidence
@@ -34,7 +34,7 @@ class LessonClip:
         if self.use == "avoid" and self.judged and self.judged.standing == "dismissed":
             return "Its finding was dismissed."
         charges = (each for each in self.exhibit.findings if each.finding.severity == "misuse")
-        waiting = any(each.standing in ("unreviewed", "unsure") for each in charges)
+        waiting = any(each.standing in AWAITING for each in charges)
         return "It is flagged as misuse, and nobody has reviewed that." if waiting else ""
 
 
@@ -64,7 +64,7 @@ def put_in_lesson(log: Log, by: str, title: str, number: int, use: Use, rule: st
     if rule and rule not in FINDINGS:
         raise WatchdeskError(f"There is no rule {rule[:60]!r}. `watchdesk rules` lists them.")
     with log.writing():
-        title = next((known for known in lesson_titles(log) if known.casefold() == title.casefold()), title)
+        title = _as_first_written(log, title)
         exhibit, chosen = Exhibits(log).get(number), _chosen(log, title)
         if use != "removed" and number not in chosen and len(chosen) >= MOST_CLIPS:
             raise WatchdeskError(f"A lesson holds at most {MOST_CLIPS} clips. Start another.")
@@ -79,20 +79,21 @@ def put_in_lesson(log: Log, by: str, title: str, number: int, use: Use, rule: st
 
 def load_lesson(log: Log, title: str) -> Lesson:
     with log.reading():
-        title = next((known for known in lesson_titles(log) if known.casefold() == title.casefold()), title)
+        title = _as_first_written(log, title)
         chosen, rules = _chosen(log, title), evidence.profile_in_force(log)
         exhibits = Exhibits(log, checks_clips=True).in_air_order(set(chosen))
     if not exhibits:
         raise WatchdeskError(f"There is no lesson {title[:200]!r}. Add a transmission to start it.")
-    sections = {name: settings.section for name, settings in rules.profile.rules.items()} if rules else {}
+    sections: dict[str, str] = (
+        {name: settings.section for name, settings in rules.profile.rules.items()} if rules else {}
+    )
     taught = list(dict.fromkeys(filter(None, (rule for _, rule, _ in chosen.values()))))
     topics: dict[str, Topic] = {}
     for exhibit in exhibits:
         use, rule, note = chosen[exhibit.id]
         rule = rule or (taught[0] if len(taught) == 1 else "")
         judged = next((each for each in exhibit.findings if each.finding.rule == rule), None)
-        section = next((section for name, section in sections.items() if name == rule), "")
-        topic = topics.setdefault(rule, Topic(FINDINGS.get(rule), section, []))
+        topic = topics.setdefault(rule, Topic(FINDINGS.get(rule), sections.get(rule, ""), []))
         topic.clips.append(LessonClip(exhibit, use, note, judged))
     return Lesson(title, sorted(topics.values(), key=lambda topic: topic.rule is None))
 
@@ -100,6 +101,10 @@ def load_lesson(log: Log, title: str) -> Lesson:
 def write_lesson(log: Log, by: str, lesson: Lesson, zone: tzinfo | None, file: IO[bytes]) -> None:
     embedded = rendering.write_page(log, "lesson-page.html", zone, file, lesson=lesson)
     handover.note_export(log, by, f"the lesson {lesson.title}", file, transmissions=embedded)
+
+
+def _as_first_written(log: Log, title: str) -> str:
+    return next((known for known in lesson_titles(log) if known.casefold() == title.casefold()), title)
 
 
 def _chosen(log: Log, title: str) -> dict[int, tuple[Use, str, str]]:

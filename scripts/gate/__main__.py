@@ -19,10 +19,11 @@ from models.audio import RATE, Samples
 from recordings.audio_file import AudioFile
 from scripts.gate.speech import PROBE, speakers, spoken_by
 from scripts.gate.windows import CHUNK, Example, Material, examples_of, states_of
+from scripts.training import Batch, named_weights, trained
 
 T = TypeVar("T")
 _LABELS = (*gate.CLASSES, PROBE)
-_WIDTH, _EPOCHS, _BATCH = 96, 8, 64
+_WIDTH, _EPOCHS, _RATE = 96, 8, 2e-3
 
 
 class Head(nn.Module):
@@ -42,27 +43,10 @@ class Head(nn.Module):
         return self.out(values.mT).masked_fill(~present.mT, -1e4).amax(1)
 
 
-def _batch(examples: list[Example]) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
+def _batch(examples: list[Example]) -> Batch:
     states = nn.utils.rnn.pad_sequence([torch.from_numpy(each) for each, _ in examples], batch_first=True).float()
     present = torch.arange(states.shape[1]) < torch.tensor([len(each) for each, _ in examples])[:, None]
     return states, present, torch.tensor([[float(label == name) for name in _LABELS] for _, label in examples])
-
-
-def trained(examples: list[Example], seed: int) -> Head:
-    torch.manual_seed(seed)
-    head, chance = Head(), Random(seed)
-    optimiser = torch.optim.AdamW(head.parameters(), weight_decay=0.1)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 2e-3, _EPOCHS * (len(examples) // _BATCH + 1))
-    for _ in range(_EPOCHS):
-        order = chance.sample(examples, len(examples))
-        for start in range(0, len(order), _BATCH):
-            states, present, labels = _batch(order[start : start + _BATCH])
-            loss = nn.functional.binary_cross_entropy_with_logits(head(states, present), labels)
-            optimiser.zero_grad()
-            loss.backward()
-            optimiser.step()
-            schedule.step()
-    return head.eval()
 
 
 def carry_over(head: Head, people: Samples) -> float:
@@ -73,6 +57,7 @@ def carry_over(head: Head, people: Samples) -> float:
 
 
 def _read(path: Path) -> Samples:
+    """Not `read_samples`, which refuses more than ten minutes."""
     with AudioFile(path) as file:
         return np.concatenate(list(file.seconds()))
 
@@ -103,8 +88,9 @@ def main() -> None:
         material = Material(speech, [*people.values(), *[people["read-speech"]] * 8], noises)
         make = partial(pool.map, partial(examples_of, material), seeds, 1)
         chunks = _kept(options.work / f"windows-{options.seed}-{options.windows}", make)
-    head = trained([example for chunk in chunks for example in chunk], options.seed)
-    weights = {name.replace(".weight", "").replace(".", "_"): each.half() for name, each in head.state_dict().items()}
+    examples = [example for chunk in chunks for example in chunk]
+    head = trained(Head, examples, _batch, seed=options.seed, epochs=_EPOCHS, rate=_RATE)
+    weights = named_weights(head)
     np.savez(gate.WEIGHTS, **weights | {name: weights[name][:-1] for name in ("out", "out_bias")})
     print(f"{gate.WEIGHTS.name}: {carry_over(head, probe):.0%} of real people's {PROBE!r} is heard")
 

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import random
 
 import numpy as np
 import torch
@@ -11,10 +10,11 @@ from torch import nn
 from parsers.learned import text_encoder
 from parsers.learned.peril_model import CLAUSE, WEIGHTS, WINDOW
 from scripts.peril.traffic import Traffic, lines_of
+from scripts.training import Batch, named_weights, trained
 from tests.monitor.desk.test_wordings import file_cases
 from tests.parsers.labelled import FOLDER, read_cases
 
-_HEADS, _FEATURES, _EPOCHS, _BATCH = 3, 96, 4, 64
+_HEADS, _FEATURES, _EPOCHS, _RATE = 3, 96, 4, 4e-3
 Example = tuple[torch.Tensor, float]
 
 
@@ -58,27 +58,10 @@ def encoded(labelled: list[tuple[str, bool]]) -> list[Example]:
     return examples
 
 
-def batch_of(examples: list[Example]) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
+def batch_of(examples: list[Example]) -> Batch:
     vectors = nn.utils.rnn.pad_sequence([each for each, _ in examples], batch_first=True).float()
     present = torch.arange(vectors.shape[1]) < torch.tensor([len(each) for each, _ in examples])[:, None]
     return vectors, present, torch.tensor([label for _, label in examples])
-
-
-def trained(examples: list[Example], seed: int) -> Head:
-    torch.manual_seed(seed)
-    head, chance = Head(), random.Random(seed)
-    optimiser = torch.optim.AdamW(head.parameters(), weight_decay=0.1)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, _EPOCHS * (len(examples) // _BATCH + 1))
-    for _ in range(_EPOCHS):
-        order = chance.sample(examples, len(examples))
-        for start in range(0, len(order), _BATCH):
-            vectors, present, labels = batch_of(order[start : start + _BATCH])
-            loss = nn.functional.binary_cross_entropy_with_logits(head(vectors, present), labels)
-            optimiser.zero_grad()
-            loss.backward()
-            optimiser.step()
-            schedule.step()
-    return head.eval()
 
 
 def main() -> None:
@@ -91,9 +74,9 @@ def main() -> None:
     traffic = Traffic(options.seed, lines_of("peril"), lines_of("routine"), common_words())
     made_up = [(traffic.transmission(number % 5 == 0), number % 5 == 0) for number in range(options.count)]
     examples = encoded(made_up) + encoded(own_cases()) * 4
-    heads = [trained(examples, options.seed + number).state_dict() for number in range(_HEADS)]
-    stacked = {name: np.stack([head[name].half().numpy() for head in heads]) for name in heads[0]}
-    np.savez(WEIGHTS, **{name.replace(".weight", "").replace(".", "_"): each for name, each in stacked.items()})
+    seeds = range(options.seed, options.seed + _HEADS)
+    heads = [named_weights(trained(Head, examples, batch_of, seed=seed, epochs=_EPOCHS, rate=_RATE)) for seed in seeds]
+    np.savez(WEIGHTS, **{name: np.stack([head[name].numpy() for head in heads]) for name in heads[0]})
     print(f"{WEIGHTS.name}: {len(examples)} examples")
 
 

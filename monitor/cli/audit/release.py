@@ -41,8 +41,7 @@ def withhold(
         if lift is not None:
             lift_mark(log, name, transmission, lift)
         if from_s is not None or to_s is not None:
-            end_s = exhibit.heard.duration_s if to_s is None else to_s
-            marking.withhold_stretch(log, name, exhibit, from_s or 0.0, end_s, why)
+            marking.withhold_stretch(log, name, exhibit, from_s, to_s, why)
         if chosen := chosen + (marking.open_suggestions(log, exhibit) if suggested else []):
             marking.withhold_words(log, name, exhibit, chosen)
         marks, left = marks_on(log, transmission), marking.open_suggestions(log, exhibit)

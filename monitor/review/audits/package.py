@@ -39,6 +39,11 @@ class Package:
     clips: int
     problems: tuple[str, ...]  # what in the log is not as it was written
 
+    @property
+    def warning(self) -> str:
+        """Empty if nothing is wrong."""
+        return f"The log is not as it was written, and the package says so. {self.problems[0]}" if self.problems else ""
+
 
 class Archive:
     """A ZIP that keeps the checksum of everything put in it."""
@@ -67,17 +72,17 @@ def package_case(log: Log, by: str, number: int, zone: tzinfo | None, file: IO[b
 
 def package_traffic(log: Log, by: str, scope: Scope, zone: tzinfo | None, file: IO[bytes]) -> Package:
     """For a request for recordings that comes with no complaint."""
-    return _package(log, by, f"{scope.subject}, {scope.period(zone)}", exhibits_in(log, scope), None, zone, file)
+    return _package(log, by, scope.described(zone), exhibits_in(log, scope), None, zone, file)
 
 
-def exhibits_in(log: Log, scope: Scope) -> list[Exhibit]:
+def exhibits_in(log: Log, scope: Scope, *, checks_clips: bool = False) -> list[Exhibit]:
     with log.reading():
         numbers = {heard.id for heard in islice(traffic(log, scope), MOST_EVIDENCE + 1)}
         if scope == scope.anyone and scope.incident is None:
             numbers.update(not_transcribed(log, scope.where))
         if len(numbers) > MOST_EVIDENCE:
             raise WatchdeskError(f"A package holds at most {MOST_EVIDENCE} transmissions. Choose a shorter period.")
-        exhibits = Exhibits(log, checks_clips=True).in_air_order(numbers)
+        exhibits = Exhibits(log, checks_clips=checks_clips).in_air_order(numbers)
     if not exhibits:
         raise WatchdeskError("No transmission matches, so there is nothing to package. Check the period.")
     return exhibits

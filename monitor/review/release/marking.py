@@ -59,7 +59,11 @@ def withhold_words(log: Log, by: str, exhibit: Exhibit, chosen: Sequence[Suggest
             add_mark(log, by, exhibit.id, run.reason, text, [run.span], stretch)
 
 
-def withhold_stretch(log: Log, by: str, exhibit: Exhibit, from_s: float, to_s: float, reason: Reason) -> None:
+def withhold_stretch(
+    log: Log, by: str, exhibit: Exhibit, from_s: float | None, to_s: float | None, reason: Reason
+) -> None:
+    """An end that is not given is the transmission's own."""
+    from_s, to_s = from_s or 0.0, exhibit.heard.duration_s if to_s is None else to_s
     length_s = _length_s(exhibit)
     if not (0 <= from_s < min(to_s, length_s) and math.isfinite(to_s)):
         raise WatchdeskError(f"Give a start and a later end, in seconds from 0 to {length_s:g}.")

@@ -80,7 +80,7 @@ def write_public_copy(log: Log, by: str, scope: Scope, zone: tzinfo | None, file
             withheld += ([heard.id, time, mark.from_s, mark.to_s, REASONS[mark.reason]] for mark in own)
         _add_table(archive, "transcripts", "transmission time channel text words_basis clip remark", lines)
         _add_table(archive, "withheld", "transmission time from_s to_s reason", withheld)
-        about = {"subject": f"{scope.subject}, {scope.period(zone)}", "made": now(zone)}
+        about = {"subject": scope.described(zone), "made": now(zone)}
         page = rendering.render("public-copy.html", zone, lambda _: Markup(), lines=lines, withheld=withheld, **about)
         archive.add("transcript.html", page)
         archive.finish()

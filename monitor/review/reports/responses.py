@@ -91,11 +91,13 @@ def dispatch_time(incident: IncidentRecord, unit: UnitTimes) -> datetime | None:
 
 
 def measure_responses(log: Log, scope: Scope) -> Responses:
-    (timed, untimed), declared = timings(log, scope), emergencies(log, scope)
+    declared = emergencies(log, scope)
+    timed, untimed = timings(log, scope, declared)
     seconds: dict[tuple[str, str | None], list[float]] = defaultdict(list)
     for one in timed:
-        for unit in {None, one.unit} if one.seconds is not None else ():
-            seconds[one.kind, unit].append(one.seconds or 0.0)
+        if one.seconds is not None:
+            for unit in {None, one.unit}:
+                seconds[one.kind, unit].append(one.seconds)
     units = sorted({one.unit for one in timed if one.unit and one.incident})
     pages = [one for one in timed if one.kind == "page_answer"]
     return Responses(
@@ -114,11 +116,11 @@ def measure_responses(log: Log, scope: Scope) -> Responses:
     )
 
 
-def timings(log: Log, scope: Scope) -> tuple[list[Timing], int]:
+def timings(log: Log, scope: Scope, declared: Emergencies) -> tuple[list[Timing], int]:
     """Each gap that a report measures, and how many incidents have no air times to measure."""
     found = [
         Timing("emergency_answer", each.answer_delay_s, each.id, unit=each.unit, answered=each.answered is not None)
-        for each in emergencies(log, scope).real
+        for each in declared.real
     ]
     untimed = 0
     for incident in scopes.incidents(log, scope):

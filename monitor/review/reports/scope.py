@@ -35,6 +35,9 @@ class Scope:
         ends = (("from", self.since), ("up to", self.until))
         return " ".join(f"{word} {moment(time, zone)}" for word, time in ends if time) or "the whole log"
 
+    def described(self, zone: tzinfo | None) -> str:
+        return f"{self.subject}, {self.period(zone)}"
+
     @property
     def where(self) -> Filter:
         """All but the department, which the log does not index."""

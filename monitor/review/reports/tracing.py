@@ -138,7 +138,8 @@ def _savings(log: Log, scope: Scope, standing: str) -> Iterator[Source]:
 
 
 def _times(log: Log, scope: Scope, figure: Figure) -> Iterator[Source]:
-    found = [one for one in timings(log, scope)[0] if one.kind == figure.figure and figure.speaker in ("", one.unit)]
+    timed, _ = timings(log, scope, emergencies(log, scope))
+    found = [one for one in timed if one.kind == figure.figure and figure.speaker in ("", one.unit)]
     for one in sorted(found, key=lambda one: -1 if one.seconds is None else one.seconds, reverse=True):
         taken = duration(one.seconds) if one.seconds is not None else "Not timed" if one.answered else "No answer heard"
         yield Source(one.transmission, one.incident, ": ".join(filter(None, (one.unit, taken))))

@@ -34,7 +34,7 @@ def choose(request: Request, station: Here, person: Anyone, typed: Filled) -> Re
         scope = typed.scope(station)
         if typed.query():
             count = counted(queries.count(station.log, TransmissionRecord, scope.traffic), "transmission")
-            understood = f"{count} for {scope.subject}, {scope.period(shown_zone(station))}. {scope.counting}"
+            understood = f"{count} for {scope.described(shown_zone(station))}. {scope.counting}"
     except WatchdeskError as error:
         problem = str(error)
     choices = {"offered": offered, "archives": _ARCHIVES, "formats": list(MEDIA_TYPES)}
@@ -51,7 +51,7 @@ def take(
         who = "supervisor" if what == "evidence" else "training officer or supervisor"
         raise HTTPException(403, f"This is for a {who}. Sign in with such an account.")
     log, scope, zone = station.log, typed.scope(station), shown_zone(station)
-    told = f"Exported {scope.subject}, {scope.period(zone)}."
+    told = f"Exported {scope.described(zone)}."
     if what in _ARCHIVES:
         write = export_dataset if what == "dataset" else package_traffic
         return download(f"{what}.zip", "application/zip", lambda file: write(log, person.name, scope, zone, file), told)

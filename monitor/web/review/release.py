@@ -55,8 +55,8 @@ def show_traffic(request: Request, station: Here, person: Auditor, typed: Filled
         if typed.query():
             with log.reading():
                 scope = typed.scope(station)
-                rows = [_row(log, exhibit) for exhibit in exhibits_in(log, scope)]
-            understood = f"{scope.subject}, {scope.period(shown_zone(station))}"
+                rows = [_row(log, exhibit) for exhibit in exhibits_in(log, scope, checks_clips=True)]
+            understood = scope.described(shown_zone(station))
     except WatchdeskError as error:
         problem = str(error)
     links = paging(asdict(typed), offset, len(rows) - offset)
@@ -94,9 +94,9 @@ def change_marks(
             if not chosen and from_s is None and to_s is None:
                 raise WatchdeskError("Nothing is chosen. Click on words, or give a stretch in seconds.")
             if from_s is not None or to_s is not None:
-                end_s = exhibit.heard.duration_s if to_s is None else to_s
-                marking.withhold_stretch(log, by, exhibit, from_s or 0.0, end_s, why)
-            marking.withhold_words(log, by, exhibit, chosen)
+                marking.withhold_stretch(log, by, exhibit, from_s, to_s, why)
+            if chosen:
+                marking.withhold_words(log, by, exhibit, chosen)
         return form.way_back(back, "/release")
 
     return form.once(carry_out)

@@ -59,7 +59,7 @@ def show_sources(
         sources = list(sources_of(station.log, scope, figure, zone))
         rows = [(one, one.transmission and exhibits.find(one.transmission)) for one in sources[offset:][:PAGE]]
     links = paging(asdict(typed) | asdict(figure), offset, len(sources) - offset)
-    shown = {"figure": figure, "total": len(sources), "understood": f"{scope.subject}, {scope.period(zone)}"}
+    shown = {"figure": figure, "total": len(sources), "understood": scope.described(zone)}
     return page(request, "behind.html", typed=typed, rows=rows, paging=links, problem="", **shown)
 
 

@@ -41,9 +41,7 @@ def list_findings(
         with station.log.reading():
             if transmission is None:
                 scope = typed.scope(station)
-                waiting = (
-                    f"{_waiting(station.log, scope, rule)} for {scope.subject}, {scope.period(shown_zone(station))}."
-                )
+                waiting = f"{_waiting(station.log, scope, rule)} for {scope.described(shown_zone(station))}."
                 queue = review_queue(station.log, scope, standing, rule, newest_first=True)
                 rows = [(exhibits.get(number), found) for number, found in islice(queue, skip, skip + _ON_A_PAGE + 1)]
             else:

@@ -116,7 +116,5 @@ def download(
     if told:
         headers["Watchdesk-Note"] = quote(told, errors="replace")
     if isinstance(made, Package) and made.problems:
-        headers["Watchdesk-Warning"] = quote(
-            f"The log is not as it was written, and the package says so. {made.problems[0]}"
-        )
+        headers["Watchdesk-Warning"] = quote(made.warning)
     return StreamingResponse(blocks(), media_type=media_type, headers=headers)
