@@ -28,14 +28,15 @@ def plain_spelling(text: str) -> str:
         (r"\bhalf an hour ago\b", "30 minutes ago"),
         (r"\ba fortnight\b", "2 weeks"),
         (r"\b(?:12 )?(?:noon|midday)\b", "12 pm"),
-        (r"\b(?:12 )?midnight\b", "24"),
+        (r"\b(?:12 )?midnight\b", "24:00"),
         (r"\blast (night|evening)\b", r"yesterday \1"),
         (r"\bnight before last\b", "day before yesterday night"),
         (r"\btonight\b", "today night"),
     ):
         words = re.sub(pattern, plain, words)
     # "5 to 9" and "10 to 11" are spans of hours, unless they say "minutes".
-    offset = rf"\b(?:a )?({_SAID_MINUTES}|\d\d?)( min(?:ute)?s?)? (past|after|to|till|before) (\d\d?)\b(?!:)( ?[ap]m)?"
+    hour = r"(\d\d?)(?:(?<=24):00)?\b(?!:)( ?[ap]m)?"
+    offset = rf"\b(?:a )?({_SAID_MINUTES}|\d\d?)( min(?:ute)?s?)? (past|after|to|till|before) {hour}"
     words = re.sub(offset, _from_the_hour, words)
     after_it = r"\b(\d\d?) (fifteen|twenty 5|twenty|thirty|forty 5|forty|fifty)\b"
     return re.sub(after_it, lambda match: f"{match[1]}:{_MINUTES[match[2]]}", words)
